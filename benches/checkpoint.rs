@@ -1,0 +1,3 @@
+//! The checkpoint benchmark.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! The compare benchmark.
+
+fn main() {}

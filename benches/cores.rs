@@ -1,0 +1,3 @@
+//! The cores benchmark.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! The files benchmark.
+
+fn main() {}

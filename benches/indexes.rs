@@ -1,0 +1,3 @@
+//! The indexes benchmark.
+
+fn main() {}

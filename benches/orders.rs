@@ -1,0 +1,3 @@
+//! The orders benchmark.
+
+fn main() {}

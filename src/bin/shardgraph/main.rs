@@ -1,0 +1,3 @@
+//! The `shardgraph` command.
+
+fn main() {}

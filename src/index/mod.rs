@@ -1,0 +1,1 @@
+//! Answers that follow a changing graph at the cost of what changed.

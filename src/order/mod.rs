@@ -1,0 +1,1 @@
+//! Core numbers and elimination orders of a snapshot.
