@@ -1,1 +1,5 @@
 //! Core numbers and elimination orders of a snapshot.
+
+mod cores;
+
+pub use cores::*;

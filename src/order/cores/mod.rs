@@ -1,0 +1,1 @@
+//! Core numbers, k-cores and the degeneracy order.
