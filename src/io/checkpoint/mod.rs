@@ -1,0 +1,1 @@
+//! Checkpoints: a snapshot saved whole, in a binary format.
