@@ -1,0 +1,63 @@
+//! The flags that every command takes.
+
+use std::fmt::Display;
+
+use clap::builder::RangedU64ValueParser;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::output;
+
+/// More threads than any machine has cores: a larger number is a typing mistake.
+const MAX_THREADS: u64 = 1024;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct Common {
+    /// Shards of the store [default: several per thread]
+    #[arg(long, global = true, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    pub(crate) shards: Option<usize>,
+    /// Threads for parsing, ingestion and algorithms [default: one per core]
+    #[arg(long, global = true, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
+    pub(crate) threads: Option<usize>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// Show no progress, timings or routine notes; warnings and errors remain
+    #[arg(long, short, global = true)]
+    pub(crate) quiet: bool,
+}
+
+impl Common {
+    /// Makes rayon's global pool, on which the algorithms run, obey `--threads`.
+    pub(crate) fn size_thread_pool(&self) -> anyhow::Result<()> {
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+            pool.build_global()?;
+        }
+        Ok(())
+    }
+
+    /// Prints a timing or a routine remark on standard error, unless `--quiet`.
+    pub(crate) fn note(&self, message: impl Display) {
+        if !self.quiet {
+            output::tell(message);
+        }
+    }
+
+    /// A progress bar on standard error, which shows only on a terminal and without `--quiet`.
+    /// It clears itself when dropped.
+    pub(crate) fn progress(&self, length: Option<u64>, template: &str) -> ProgressBar {
+        let target = if self.quiet {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr_with_hz(10)
+        };
+        let style = ProgressStyle::with_template(template).expect("a valid template");
+        ProgressBar::with_draw_target(length, target).with_style(style)
+    }
+}
+
+/// A mistake in the arguments that clap cannot see. The command exits with 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Usage(pub(crate) String);
