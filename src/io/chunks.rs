@@ -1,0 +1,140 @@
+//! Cuts a stream into chunks of whole rows.
+//!
+//! The buffer always begins at the start of a row and never outgrows the longest row allowed, so
+//! an endless line is refused without being stored.
+
+use std::io::Read;
+use std::mem;
+
+use super::decode::Stream;
+use super::detect::refuse_foreign;
+use super::grammar::Grammar;
+use super::scan::{self, Lines};
+use super::{MAX_LINE_BYTES, ReadError, ReadErrorKind};
+
+/// Room for the longest line and its CRLF. That is also large enough to hide the cost of handing
+/// a chunk to another thread.
+const CHUNK_BYTES: usize = MAX_LINE_BYTES + 2;
+/// How far to look for the first entries behind comments.
+const MAX_HEAD_BYTES: usize = 16 * CHUNK_BYTES;
+
+pub(super) struct Chunks<'a> {
+    stream: Stream<'a>,
+    buffer: Vec<u8>,
+    ended: bool,
+    /// Held back until the rows that arrived before it are out, so that it gets its line.
+    failure: Option<ReadError>,
+    /// Used buffers, which spare the page faults of new ones.
+    spare: Vec<Vec<u8>>,
+}
+
+impl<'a> Chunks<'a> {
+    pub(super) fn new(stream: Stream<'a>) -> Self {
+        Self {
+            stream,
+            buffer: Vec::new(),
+            ended: false,
+            failure: None,
+            spare: Vec::new(),
+        }
+    }
+
+    /// The first whole lines, and whether they are the entire file.
+    pub(super) fn head(&mut self) -> Result<(&[u8], bool), ReadError> {
+        for size in (CHUNK_BYTES..=MAX_HEAD_BYTES).step_by(CHUNK_BYTES) {
+            let before = self.whole_lines().len();
+            self.fill(size);
+            let mut lines = Lines::new(self.whole_lines());
+            // One line may be a header, so it takes two to see entries.
+            let enough = lines.content(b"#%").and(lines.content(b"#%")).is_some();
+            if enough || self.ended || self.whole_lines().len() == before {
+                break;
+            }
+        }
+        if self.whole_lines().is_empty() {
+            if let Some(failure) = self.failure.take() {
+                return Err(failure);
+            }
+            if !self.ended {
+                refuse_foreign(&self.buffer)?;
+                return Err(too_long(&self.buffer, MAX_LINE_BYTES));
+            }
+        }
+        Ok((self.whole_lines(), self.is_complete()))
+    }
+
+    /// Drops the header.
+    pub(super) fn skip(&mut self, bytes: usize) {
+        self.buffer.drain(..bytes);
+    }
+
+    /// The next chunk. The line of an error counts from the end of the previous chunk.
+    pub(super) fn next(&mut self, grammar: &dyn Grammar) -> Result<Option<Vec<u8>>, ReadError> {
+        let mut size = CHUNK_BYTES;
+        loop {
+            self.fill(size);
+            let length = if self.is_complete() {
+                self.buffer.len()
+            } else {
+                grammar.whole_rows(self.whole_lines())
+            };
+            if length > 0 {
+                let mut rest = self.spare.pop().unwrap_or_default();
+                rest.clear();
+                rest.extend_from_slice(&self.buffer[length..]);
+                self.buffer.truncate(length);
+                return Ok(Some(mem::replace(&mut self.buffer, rest)));
+            }
+            if self.ended {
+                return self.failure.take().map_or(Ok(None), |e| Err(e.at(1)));
+            }
+            if size > grammar.row_limit() {
+                return Err(too_long(&self.buffer, grammar.row_limit()));
+            }
+            size *= 2;
+        }
+    }
+
+    pub(super) fn recycle(&mut self, chunk: Vec<u8>) {
+        self.spare.push(chunk);
+    }
+
+    fn is_complete(&self) -> bool {
+        self.ended && self.failure.is_none()
+    }
+
+    fn whole_lines(&self) -> &[u8] {
+        if self.is_complete() {
+            return &self.buffer;
+        }
+        // A last CR may be half of a CRLF.
+        let text = self.buffer.strip_suffix(b"\r").unwrap_or(&self.buffer);
+        &text[..scan::whole_lines(text)]
+    }
+
+    fn fill(&mut self, size: usize) {
+        let wanted = size.saturating_sub(self.buffer.len());
+        if self.ended || wanted == 0 {
+            return;
+        }
+        // A small input is not worth a whole chunk's memory.
+        if !self.buffer.is_empty() {
+            self.buffer.reserve_exact(wanted);
+        }
+        let mut limited = self.stream.by_ref().take(wanted as u64);
+        match limited.read_to_end(&mut self.buffer) {
+            Ok(read) => self.ended = read < wanted,
+            Err(error) => (self.ended, self.failure) = (true, Some(error.into())),
+        }
+    }
+}
+
+fn too_long(row: &[u8], limit: usize) -> ReadError {
+    let limit = limit >> 20;
+    let cause = if scan::split_line(row).1.is_empty() {
+        format!("the line is longer than the limit of {limit} MiB")
+    } else {
+        format!("a quote is opened and not closed within the limit of {limit} MiB")
+    };
+    ReadError::new(ReadErrorKind::Limit, cause).at(1)
+}

@@ -1,0 +1,65 @@
+//! Matrix Market's coordinate format. Every stored entry is an edge, whatever its value.
+
+use super::indexed::{Indexed, Shape, Size};
+use crate::io::error::excerpt;
+use crate::io::grammar::{Head, Plan};
+use crate::io::scan::{self, Lines};
+use crate::io::{Format, ReadError, ReadErrorKind};
+
+/// The banner after `%%MatrixMarket`, in lower case, and its line. Some files have only one `%`,
+/// or comments above it.
+fn banner(text: &[u8]) -> Option<(Vec<u8>, u64)> {
+    let lines = Lines::new(text).map(<[u8]>::trim_ascii).zip(1..);
+    let mut comments = lines.take_while(|(line, _)| matches!(line, [] | [b'%', ..]));
+    comments.find_map(|(line, number)| {
+        let marks = line.iter().take_while(|b| b"% ".contains(b)).count();
+        let (name, rest) = line[marks..].split_at_checked("MatrixMarket".len())?;
+        name.eq_ignore_ascii_case(b"MatrixMarket")
+            .then(|| (rest.to_ascii_lowercase(), number))
+    })
+}
+
+pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
+    let has_size = || {
+        let numbers = Lines::new(head.text)
+            .content(b"%")
+            .and_then(scan::all_unsigned);
+        numbers.is_some_and(|numbers| numbers.len() == 3)
+    };
+    banner(head.text).is_some() || (head.options.hint == Some(Format::MatrixMarket) && has_size())
+}
+
+pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
+    let (banner, banner_line) = banner(head.text).unwrap_or_default();
+    let says = |word: &str| scan::words(&banner).any(|said| said == word.as_bytes());
+    if says("array") || says("vector") {
+        let cause = "this is a dense array or a vector; only coordinate matrices are read";
+        return Err(ReadError::new(ReadErrorKind::Unsupported, cause).at(banner_line));
+    }
+    let mut body = Lines::new(head.text);
+    let text = body.content(b"%").unwrap_or_default();
+    let line = body.number;
+    let Some(&[rows, columns, entries]) = scan::all_unsigned(text).as_deref() else {
+        let found = excerpt(text);
+        let cause = format!("expected the numbers of rows, columns and entries, found {found}");
+        return Err(ReadError::syntax(cause).at(line));
+    };
+    let symmetric = ["symmetric", "skew-symmetric", "hermitian"]
+        .into_iter()
+        .any(says);
+    let shape = match (symmetric, rows == columns) {
+        (true, true) => Shape::Symmetric,
+        (false, true) => Shape::Square,
+        (false, false) => Shape::Bipartite,
+        (true, false) => {
+            let cause = format!("a symmetric matrix cannot be {rows} by {columns}");
+            return Err(ReadError::mismatch(cause).at(line));
+        }
+    };
+    let size = Size {
+        line,
+        entries,
+        bounds: [rows, columns],
+    };
+    Indexed::plan(head, Format::MatrixMarket, Some(size), shape, body)
+}

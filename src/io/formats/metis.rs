@@ -1,0 +1,232 @@
+//! METIS: `VERTICES EDGES [FORMAT [WEIGHTS]]`, then a line of neighbours for each vertex.
+//!
+//! The format has no signature, and its lines would pass for an edge list with extra columns. What
+//! gives it away is that every edge stands at both of its ends.
+
+use std::collections::HashSet;
+
+use super::indexed::{check_count, check_index};
+use crate::io::block::{Block, Tally};
+use crate::io::error::excerpt;
+use crate::io::grammar::{Grammar, Head, Plan};
+use crate::io::note::Notes;
+use crate::io::scan::{self, Lines};
+use crate::io::{Format, MAX_LINE_BYTES, ReadError, Record};
+
+/// So many edges found at both ends are no accident of an edge list.
+const CONVINCING_EDGES: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+struct Metis {
+    line: u64,
+    vertices: u64,
+    edges: u64,
+    /// The sizes and weights before a row's neighbours.
+    vertex_values: usize,
+    /// Whether a weight follows each neighbour.
+    edge_values: bool,
+    directed: bool,
+}
+
+fn is_comment(line: &[u8]) -> bool {
+    line.trim_ascii_start().starts_with(b"%")
+}
+
+fn header(head: Head<'_>) -> Result<(Metis, Lines<'_>), ReadError> {
+    let mut body = Lines::new(head.text);
+    let text = body.content(b"%").unwrap_or_default();
+    let (vertices, edges, flags, weights) = match scan::all_unsigned(text).as_deref() {
+        Some(&[n, m]) => (n, m, 0, 1),
+        Some(&[n, m, flags]) => (n, m, flags, 1),
+        Some(&[n, m, flags, weights]) => (n, m, flags, weights),
+        _ => (0, 0, u64::MAX, 0),
+    };
+    if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&flags) || weights > u16::MAX.into() {
+        let found = excerpt(text);
+        let cause = format!("expected a METIS header such as `5 7` or `5 7 011`, found {found}");
+        return Err(ReadError::syntax(cause).at(body.number));
+    }
+    let metis = Metis {
+        line: body.number,
+        vertices,
+        edges,
+        vertex_values: (flags / 100 + flags / 10 % 10 * weights.max(1)) as usize,
+        edge_values: flags % 10 == 1,
+        directed: head.options.directed,
+    };
+    Ok((metis, body))
+}
+
+/// What the first rows look like when taken for METIS.
+#[derive(Debug, Default)]
+struct Evidence {
+    rows: u64,
+    /// Whether all lines that are not blank, the header too, have the same number of words.
+    uniform: bool,
+    entries: usize,
+    out_of_range: usize,
+    /// The entries whose other end has its row in the sample, and those that it lists in turn.
+    checkable: usize,
+    mirrored: usize,
+}
+
+impl Metis {
+    fn evidence(&self, head: Head<'_>, body: Lines<'_>) -> Evidence {
+        /// Enough to judge by, and quick to gather for every edge list.
+        const MAX_ENTRIES: usize = 4096;
+        let header = Lines::new(head.text).content(b"%").unwrap_or_default();
+        let width = scan::words(header).count();
+        let mut seen = Evidence {
+            uniform: true,
+            ..Evidence::default()
+        };
+        let mut pairs = HashSet::new();
+        for (row, u) in body.filter(|line| !is_comment(line)).zip(1..) {
+            let words = scan::words(row);
+            if seen.entries >= MAX_ENTRIES {
+                break;
+            } else if words.clone().next().is_some() {
+                seen.rows = u;
+                seen.uniform &= words.clone().count() == width;
+            }
+            for word in words
+                .skip(self.vertex_values)
+                .step_by(1 + usize::from(self.edge_values))
+            {
+                seen.entries += 1;
+                match scan::unsigned(word) {
+                    Some(v) if (1..=self.vertices).contains(&v) => _ = pairs.insert((u, v)),
+                    _ => seen.out_of_range += 1,
+                }
+            }
+        }
+        for &(u, v) in pairs.iter().filter(|&&(_, v)| v <= seen.rows) {
+            seen.checkable += 1;
+            seen.mirrored += usize::from(u != v && pairs.contains(&(v, u)));
+        }
+        seen
+    }
+
+    fn is_valid(&self, body: &[u8]) -> bool {
+        let mut block = Block::default();
+        self.parse(body, &mut block);
+        block.error.is_none() && self.finish(block.tally, &mut block.notes).is_ok()
+    }
+}
+
+pub(in crate::io) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
+    let Ok((metis, body)) = header(head) else {
+        return false;
+    };
+    let valid = head.complete && metis.is_valid(body.rest);
+    let seen = metis.evidence(head, body);
+    let fits = seen.out_of_range == 0 && seen.rows <= metis.vertices;
+    let symmetric = seen.mirrored * 2 > seen.checkable && seen.out_of_range * 2 < seen.entries;
+    let convincing = symmetric && seen.mirrored >= 2 * CONVINCING_EDGES;
+    let hint = head.options.hint;
+    let (verdict, doubtful) = if hint == Some(Format::Metis) {
+        let verdict = valid || convincing || fits || !seen.uniform;
+        (verdict, !verdict)
+    } else if seen.uniform && !convincing {
+        (
+            valid && metis.edges > 0 && hint.is_none(),
+            valid && metis.edges > 0,
+        )
+    } else {
+        // In a large file the other ends may all lie beyond the sample.
+        let unrefuted = !head.complete && fits && seen.checkable == seen.mirrored;
+        (valid || symmetric || unrefuted, false)
+    };
+    if doubtful {
+        let (read, other) = if verdict {
+            ("METIS", "edges")
+        } else {
+            ("an edge list", "metis")
+        };
+        let message = format!("the file was read as {read}; if it is not, pass --format {other}");
+        notes.warn(None, message);
+    }
+    verdict
+}
+
+pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
+    let (metis, body) = header(head)?;
+    head.check_declared(metis.vertices, metis.line)?;
+    Ok(Plan {
+        format: Format::Metis,
+        grammar: Box::new(metis),
+        body,
+        has_values: metis.vertex_values > 0 || metis.edge_values,
+    })
+}
+
+/// Spreads a pair over 64 bits, so that sums over different sets of pairs differ.
+fn fingerprint(u: u64, v: u64) -> u64 {
+    let mix = |x: u64| (x ^ (x >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mix(mix(mix(u).wrapping_add(v)))
+}
+
+impl Grammar for Metis {
+    fn row<'a>(&self, text: &'a [u8], block: &mut Block) -> Result<&'a [u8], ReadError> {
+        let (line, rest) = scan::split_line(text);
+        let u = block.rows_before + block.tally.rows + 1;
+        if is_comment(line) || (u > self.vertices && line.trim_ascii().is_empty()) {
+            return Ok(rest);
+        }
+        if u > self.vertices {
+            let declared = self.vertices;
+            return Err(ReadError::mismatch(format!(
+                "more rows than the {declared} vertices that the METIS header declares; \
+                 if this is an edge list, pass --format edges"
+            )));
+        }
+        block.tally.rows += 1;
+        let mut words = scan::words(line).skip(self.vertex_values);
+        while let Some(word) = words.next() {
+            let v = scan::expect_unsigned(word, "vertex index")?;
+            check_index(v, self.vertices)?;
+            if u == v {
+                let cause = format!("vertex {u} lists itself, which METIS forbids");
+                return Err(ReadError::syntax(cause));
+            }
+            if self.edge_values && words.next().is_none() {
+                return Err(ReadError::syntax(format!("neighbour {v} lacks its weight")));
+            }
+            let balance = fingerprint(u, v).wrapping_sub(fingerprint(v, u));
+            block.tally += Tally {
+                entries: 1,
+                rows: 0,
+                imbalance: balance,
+            };
+            if u < v || self.directed {
+                block.records.push(Record::InsertEdge(u, v));
+            }
+        }
+        Ok(rest)
+    }
+
+    /// A hub's row lists all its neighbours.
+    fn row_limit(&self) -> usize {
+        128 * MAX_LINE_BYTES
+    }
+
+    fn count_rows(&self, text: &[u8]) -> u64 {
+        Lines::new(text).filter(|line| !is_comment(line)).count() as u64
+    }
+
+    fn finish(&self, tally: Tally, _: &mut Notes) -> Result<u64, ReadError> {
+        check_count(self.vertices, tally.rows, "METIS rows", self.line)?;
+        let halves = self.edges.saturating_mul(2);
+        check_count(
+            halves,
+            tally.entries,
+            "neighbours, two for each edge",
+            self.line,
+        )?;
+        if tally.imbalance != 0 {
+            let cause = "some edge is listed at only one of its ends, which METIS forbids";
+            return Err(ReadError::mismatch(cause));
+        }
+        Ok(self.vertices)
+    }
+}
