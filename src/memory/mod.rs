@@ -1,0 +1,11 @@
+//! Copy-on-write storage laid out by cache line. All of the crate's `unsafe` is in here.
+
+mod block;
+mod heap;
+mod line;
+mod paged;
+
+pub(crate) use block::{Block, SIZES};
+pub(crate) use heap::Heap;
+pub(crate) use line::{EMPTY, LANES, Line, prefetch};
+pub(crate) use paged::Paged;
