@@ -1,0 +1,109 @@
+//! Which shard owns a vertex, and how a shard and a slot pack into a dense index.
+
+use crate::update::VertexId;
+
+/// Stands for no slot or no dense index. No real one reaches it.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Beyond this, the lists that every shard keeps for every other outweigh any gain.
+pub(crate) const MAX_SHARDS: usize = 1024;
+
+/// The hash is keyed per store, so that strided or crafted ids spread.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Partition {
+    keys: [u64; 2],
+    shards: u32,
+    /// The low bits of a dense index, which name the shard. Slots go above them, so that indices
+    /// stay small while the shards fill evenly.
+    shard_bits: u32,
+}
+
+impl Partition {
+    pub(crate) fn new(shards: usize, seed: u64) -> Self {
+        assert!((1..=MAX_SHARDS).contains(&shards));
+        let mut rng = fastrand::Rng::with_seed(seed);
+        Self {
+            keys: [rng.u64(..), rng.u64(..)],
+            shards: shards as u32,
+            shard_bits: shards.next_power_of_two().ilog2(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn shards(&self) -> usize {
+        self.shards as usize
+    }
+
+    /// The most slots that a shard can have.
+    pub(crate) fn max_slots(&self) -> usize {
+        (NONE >> self.shard_bits) as usize
+    }
+
+    /// The low half picks the shard, and the high half is left for its id map.
+    #[inline]
+    pub(crate) fn hash(&self, id: VertexId) -> u64 {
+        let fold = |word: u64, factor: u64| {
+            let product = u128::from(word) * u128::from(factor);
+            product as u64 ^ (product >> 64) as u64
+        };
+        let mixed = fold(id ^ self.keys[0], 0x9e37_79b9_7f4a_7c15);
+        fold(mixed ^ self.keys[1], 0xbf58_476d_1ce4_e5b9)
+    }
+
+    #[inline]
+    pub(crate) fn shard_of(&self, id: VertexId) -> usize {
+        ((u64::from(self.hash(id) as u32) * u64::from(self.shards)) >> u32::BITS) as usize
+    }
+
+    /// The dense index of a slot, or [`NONE`] for none.
+    #[inline]
+    pub(crate) fn pack(&self, shard: usize, slot: u32) -> u32 {
+        if slot == NONE {
+            NONE
+        } else {
+            slot << self.shard_bits | shard as u32
+        }
+    }
+
+    /// The shard and the slot of a dense index.
+    #[inline]
+    pub(crate) fn unpack(&self, index: u32) -> (usize, u32) {
+        (
+            (index & ((1 << self.shard_bits) - 1)) as usize,
+            index >> self.shard_bits,
+        )
+    }
+
+    /// A bound on the dense indices of shards with at most this many slots.
+    pub(crate) fn bound(&self, slots: u32) -> usize {
+        (slots as usize) << self.shard_bits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strided_ids_spread_evenly() {
+        for shift in [0, 4, 20, 32, 48] {
+            let partition = Partition::new(16, shift);
+            let mut counts = [0; 16];
+            (0..16_000).for_each(|id| counts[partition.shard_of(id << shift)] += 1);
+            assert!(
+                counts.iter().all(|count| (850..1150).contains(count)),
+                "{counts:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_last_slot_of_the_last_shard_has_an_index() {
+        for shards in [1, 2, 7, MAX_SHARDS] {
+            let partition = Partition::new(shards, 0);
+            let last = (shards - 1, partition.max_slots() as u32 - 1);
+            assert_ne!(partition.pack(last.0, last.1), NONE);
+            assert_eq!(partition.unpack(partition.pack(last.0, last.1)), last);
+        }
+    }
+}

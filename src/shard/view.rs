@@ -1,0 +1,82 @@
+//! The part of a shard that reads need, and that a snapshot shares.
+
+use super::Partition;
+use super::ids::IdMap;
+use super::page::{PAGE_SLOTS, Page, Record};
+use crate::memory::Paged;
+use crate::update::VertexId;
+
+/// Cloning is O(1), and the clone never changes.
+pub(crate) struct View<V, E> {
+    pub(super) ids: IdMap,
+    pub(super) pages: Paged<Page<V, E>>,
+    /// The slots ever given out are those below this.
+    pub(super) slots: u32,
+}
+
+impl<V, E> Clone for View<V, E> {
+    fn clone(&self) -> Self {
+        Self {
+            ids: self.ids.clone(),
+            pages: self.pages.clone(),
+            slots: self.slots,
+        }
+    }
+}
+
+/// The page of a slot, and its place there.
+#[inline]
+pub(super) fn locate(slot: u32) -> (usize, usize) {
+    (slot as usize / PAGE_SLOTS, slot as usize % PAGE_SLOTS)
+}
+
+impl<V, E> View<V, E> {
+    pub(super) fn new(partition: Partition) -> Self {
+        Self {
+            ids: IdMap::new(partition),
+            pages: Paged::default(),
+            slots: 0,
+        }
+    }
+
+    pub(crate) fn slots(&self) -> u32 {
+        self.slots
+    }
+
+    /// During an epoch, a vertex may have a slot before it exists and after it is removed.
+    #[inline]
+    pub(crate) fn slot_of(&self, id: VertexId) -> Option<u32> {
+        self.ids.get(id)
+    }
+
+    /// The record in a slot, whether alive or not.
+    #[inline]
+    pub(crate) fn record(&self, slot: u32) -> Option<Record<'_, V, E>> {
+        let (page, at) = locate(slot);
+        Some(self.pages.get(page)?.record(at))
+    }
+
+    #[inline]
+    pub(crate) fn vertex(&self, slot: u32) -> Option<Record<'_, V, E>> {
+        self.record(slot).filter(|record| record.is_alive())
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, id: VertexId) -> Option<Record<'_, V, E>> {
+        self.vertex(self.slot_of(id)?)
+    }
+
+    /// The id of the vertex that has, or last had, a slot that was given out.
+    #[inline]
+    pub(crate) fn id_at(&self, slot: u32) -> VertexId {
+        self.record(slot).expect("the slot was given out").id()
+    }
+
+    /// The slots whose records may differ between two versions of one shard.
+    pub(crate) fn unshared_slots<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = u32> + 'a {
+        let pages = self.pages.unshared(&other.pages);
+        pages
+            .flat_map(|page| page * PAGE_SLOTS..(page + 1) * PAGE_SLOTS)
+            .map(|slot| slot as u32)
+    }
+}
