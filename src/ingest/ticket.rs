@@ -1,0 +1,96 @@
+//! The committer's answer to one request.
+
+use std::fmt;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
+
+use super::receipt::Receipt;
+use super::signal::wake;
+use crate::error::StoreError;
+use crate::sync::{Mutex, block_on};
+
+/// A slot for one answer. The committer fills it for every request that it receives, even when the
+/// store has failed, so a waiter never depends on something being dropped.
+pub(super) struct Reply<T>(Arc<Mutex<Slot<T>>>);
+
+struct Slot<T> {
+    answer: Option<Result<T, StoreError>>,
+    waker: Option<Waker>,
+}
+
+impl<T> Clone for Reply<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<T> Reply<T> {
+    pub(super) fn new() -> Self {
+        Self(Arc::new(Mutex::new(Slot {
+            answer: None,
+            waker: None,
+        })))
+    }
+
+    pub(super) fn answer(&self, answer: Result<T, StoreError>) {
+        let waker = {
+            let mut slot = self.0.lock();
+            slot.answer = Some(answer);
+            slot.waker.take()
+        };
+        if let Some(waker) = waker {
+            wake(waker);
+        }
+    }
+
+    pub(super) fn try_take(&self) -> Option<Result<T, StoreError>> {
+        self.0.lock().answer.take()
+    }
+}
+
+impl<T> Future for Reply<T> {
+    type Output = Result<T, StoreError>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        // Declared before the guard, so that wakers are cloned and dropped outside the lock.
+        let mut waker = Some(context.waker().clone());
+        let mut slot = self.0.lock();
+        if let Some(answer) = slot.answer.take() {
+            return Poll::Ready(answer);
+        }
+        std::mem::swap(&mut slot.waker, &mut waker);
+        Poll::Pending
+    }
+}
+
+/// A claim on the [`Receipt`] of a batch that has joined the total order.
+///
+/// [`wait`](Self::wait) for it or `.await` it, on any runtime. If the ticket is dropped the batch
+/// is committed all the same.
+#[must_use = "the batch is committed either way, but only its receipt tells of refusals and failure"]
+pub struct Ticket(pub(super) Reply<Receipt>);
+
+impl Ticket {
+    /// Blocks until the batch is committed.
+    ///
+    /// # Errors
+    /// If the store failed before or during that commit.
+    pub fn wait(self) -> Result<Receipt, StoreError> {
+        block_on(self)
+    }
+}
+
+impl Future for Ticket {
+    type Output = Result<Receipt, StoreError>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        Pin::new(&mut self.0).poll(context)
+    }
+}
+
+impl fmt::Debug for Ticket {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ticket").finish_non_exhaustive()
+    }
+}

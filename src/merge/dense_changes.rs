@@ -1,0 +1,153 @@
+//! What differs between two snapshots, by dense index.
+//!
+//! Only pages and blocks that the two do not share are read. An index can stand for different
+//! vertices in the two, and a neighbour's set then looks unchanged; so the pairs at such an index
+//! are taken from its own records, and sets are compared only for indices that kept their vertex.
+
+use super::{Dense, Snapshot};
+use crate::error::ForeignSnapshot;
+use crate::shard::{Record, Role, Set};
+use crate::update::Value;
+
+/// Changes to the neighbour graph, each pair once.
+///
+/// What was removed is named by the older snapshot's indices, what was added by the newer one's. A
+/// vertex that has moved to another index is removed with all its pairs, and added.
+#[derive(Debug, Default)]
+pub(crate) struct DenseChanges {
+    pub(crate) removed_vertices: Vec<u32>,
+    pub(crate) added_vertices: Vec<u32>,
+    pub(crate) removed_pairs: Vec<(u32, u32)>,
+    pub(crate) added_pairs: Vec<(u32, u32)>,
+    /// Vertices of both whose degree or value may differ.
+    pub(crate) revalued: Vec<u32>,
+    /// Pairs of both whose edges differ in direction or value.
+    pub(super) altered_pairs: Vec<(u32, u32)>,
+}
+
+impl DenseChanges {
+    fn len(&self) -> usize {
+        self.removed_vertices.len()
+            + self.added_vertices.len()
+            + self.removed_pairs.len()
+            + self.added_pairs.len()
+    }
+}
+
+impl<V: Value, E: Value> Snapshot<V, E> {
+    /// `None` as soon as more than `limit` vertices and pairs are found removed or added.
+    pub(crate) fn dense_changes_since(
+        &self,
+        older: &Self,
+        limit: usize,
+    ) -> Result<Option<DenseChanges>, ForeignSnapshot> {
+        self.compare(older, limit, |_, _| false)
+    }
+
+    pub(super) fn compare(
+        &self,
+        older: &Self,
+        limit: usize,
+        differ: impl Fn(&E, &E) -> bool,
+    ) -> Result<Option<DenseChanges>, ForeignSnapshot> {
+        if !self.same_graph(older) {
+            return Err(ForeignSnapshot);
+        }
+        let (old, new) = (older.dense(), self.dense());
+        let mut comparison = Comparison {
+            old,
+            new,
+            differ,
+            others: Vec::new(),
+            found: DenseChanges::default(),
+        };
+        for (shard, (before, after)) in old.shards.iter().zip(new.shards).enumerate() {
+            for slot in after.unshared_slots(before) {
+                comparison.index(
+                    new.partition.pack(shard, slot),
+                    before.vertex(slot),
+                    after.vertex(slot),
+                );
+                if comparison.found.len() > limit {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(comparison.found))
+    }
+}
+
+struct Comparison<'a, V, E, D> {
+    old: Dense<'a, V, E>,
+    new: Dense<'a, V, E>,
+    differ: D,
+    /// The keys on which the sets of the current vertex differ.
+    others: Vec<u32>,
+    found: DenseChanges,
+}
+
+impl<'a, V: Value, E: Value, D: Fn(&E, &E) -> bool> Comparison<'a, V, E, D> {
+    fn index(
+        &mut self,
+        index: u32,
+        before: Option<Record<'a, V, E>>,
+        after: Option<Record<'a, V, E>>,
+    ) {
+        if let Some((before, after)) = before.zip(after).filter(|(a, b)| a.id() == b.id()) {
+            return self.kept_vertex(index, before, after);
+        }
+        let (old, new) = (self.old, self.new);
+        // If the other end did not keep its vertex either, the lower index reports the pair.
+        let pairs = |vertex: Record<'a, V, E>| {
+            let reported = move |&other: &u32| index < other || is_kept(old, new, other);
+            vertex
+                .neighbors()
+                .filter(reported)
+                .map(move |other| (index, other))
+        };
+        if let Some(vertex) = before {
+            self.found.removed_vertices.push(index);
+            self.found.removed_pairs.extend(pairs(vertex));
+        }
+        if let Some(vertex) = after {
+            self.found.added_vertices.push(index);
+            self.found.added_pairs.extend(pairs(vertex));
+        }
+    }
+
+    fn kept_vertex(&mut self, index: u32, before: Record<'a, V, E>, after: Record<'a, V, E>) {
+        self.others.clear();
+        for role in Role::ALL {
+            let report = |other| self.others.push(other);
+            match (before.set(role), after.set(role)) {
+                (Some(before), Some(after)) => after.difference(before, &self.differ, report),
+                (before, after) => before
+                    .or(after)
+                    .map(Set::keys)
+                    .unwrap_or_default()
+                    .for_each(report),
+            }
+        }
+        if size_of::<V>() > 0 || !self.others.is_empty() {
+            self.found.revalued.push(index);
+        }
+        self.others
+            .retain(|&other| index < other && is_kept(self.old, self.new, other));
+        self.others.sort_unstable();
+        self.others.dedup();
+        for &other in &self.others {
+            match (before.is_adjacent(other), after.is_adjacent(other)) {
+                (true, true) => &mut self.found.altered_pairs,
+                (true, false) => &mut self.found.removed_pairs,
+                (false, _) => &mut self.found.added_pairs,
+            }
+            .push((index, other));
+        }
+    }
+}
+
+/// Whether an index stands for the same vertex in both.
+fn is_kept<V: Value, E: Value>(old: Dense<'_, V, E>, new: Dense<'_, V, E>, index: u32) -> bool {
+    old.id_of(index)
+        .is_some_and(|id| new.id_of(index) == Some(id))
+}
