@@ -1,10 +1,10 @@
-//! What a reader skipped or had to guess.
+//! What a reader skipped or had to guess, and what a writer had to leave out.
 
 use std::fmt::{self, Display};
 
 use super::error::AtLine;
 
-/// A remark on how a file was read, which its owner should get to see.
+/// A remark on how a file was read or written, which its owner should get to see.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Note {
     line: Option<u64>,
@@ -34,7 +34,7 @@ impl Note {
         self.line
     }
 
-    /// Whether the reader guessed, and may have guessed wrong. Other notes are routine.
+    /// Whether something was guessed or lost. Other notes are routine.
     #[must_use]
     pub fn is_warning(&self) -> bool {
         self.warning
@@ -57,6 +57,10 @@ pub(super) struct Notes(Vec<Note>);
 impl Notes {
     pub(super) fn as_slice(&self) -> &[Note] {
         &self.0
+    }
+
+    pub(super) fn into_vec(self) -> Vec<Note> {
+        self.0
     }
 
     pub(super) fn remark(&mut self, line: impl Into<Option<u64>>, message: String) {

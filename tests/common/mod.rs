@@ -18,6 +18,17 @@ pub(crate) fn data(file: &str) -> PathBuf {
     path
 }
 
+/// The undirected graph in a file of any format.
+#[cfg(feature = "io")]
+pub(crate) fn load(path: impl AsRef<Path>) -> shardgraph::Snapshot {
+    use shardgraph::io::{ReadOptions, Reader};
+
+    let graph = shardgraph::Graph::new();
+    let mut reader = Reader::open(path, &ReadOptions::new()).expect("a graph file");
+    reader.load(&graph).expect("a well-formed file");
+    graph.snapshot()
+}
+
 /// A row of `expected.tsv`.
 #[derive(Clone, Debug)]
 pub(crate) struct Expected {

@@ -1,7 +1,10 @@
 //! DIMACS and PACE: `c` comments, a problem line `p KIND VERTICES EDGES`, then the edges.
 
+use std::io::{self, Write};
+
 use super::indexed::{Indexed, Shape, Size};
 use crate::io::error::excerpt;
+use crate::io::export::Export;
 use crate::io::grammar::{Head, Plan};
 use crate::io::scan::{self, Lines};
 use crate::io::{Format, ReadError, ReadErrorKind};
@@ -64,4 +67,35 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
         entries: count(entries, "number of edges")?,
     };
     Indexed::plan(head, format, Some(size), Shape::Square, body)
+}
+
+/// Writes `p edge`, or `p sp` with lengths of 1 if there are arcs.
+pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    graph.warn_of_numbering();
+    let n = graph.vertices.len();
+    if graph.arcs == 0 {
+        writeln!(out, "p edge {n} {}", graph.undirected)?;
+        return graph
+            .numbered_pairs()
+            .try_for_each(|(u, v)| writeln!(out, "e {u} {v}"));
+    }
+    graph.warn_of_doubling();
+    writeln!(out, "p sp {n} {}", graph.arcs + 2 * graph.undirected)?;
+    graph
+        .numbered_arcs()
+        .try_for_each(|(u, v)| writeln!(out, "a {u} {v} 1"))
+}
+
+pub(in crate::io) fn write_pace(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    graph.warn_of_numbering();
+    graph.warn_of_directions();
+    writeln!(
+        out,
+        "p tw {} {}",
+        graph.vertices.len(),
+        graph.adjacent_pairs
+    )?;
+    graph
+        .numbered_pairs()
+        .try_for_each(|(u, v)| writeln!(out, "{u} {v}"))
 }

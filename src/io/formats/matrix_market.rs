@@ -1,7 +1,10 @@
 //! Matrix Market's coordinate format. Every stored entry is an edge, whatever its value.
 
+use std::io::{self, Write};
+
 use super::indexed::{Indexed, Shape, Size};
 use crate::io::error::excerpt;
+use crate::io::export::Export;
 use crate::io::grammar::{Head, Plan};
 use crate::io::scan::{self, Lines};
 use crate::io::{Format, ReadError, ReadErrorKind};
@@ -62,4 +65,28 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
         bounds: [rows, columns],
     };
     Indexed::plan(head, Format::MatrixMarket, Some(size), shape, body)
+}
+
+/// Writes the lower triangle of a symmetric pattern, or a general one if there are arcs.
+pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    graph.warn_of_numbering();
+    let (n, general) = (graph.vertices.len(), graph.arcs > 0);
+    let (symmetry, entries) = match general {
+        true => ("general", graph.arcs + 2 * graph.undirected),
+        false => ("symmetric", graph.undirected),
+    };
+    writeln!(
+        out,
+        "%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {entries}"
+    )?;
+    if general {
+        graph.warn_of_doubling();
+        graph
+            .numbered_arcs()
+            .try_for_each(|(u, v)| writeln!(out, "{u} {v}"))
+    } else {
+        graph
+            .numbered_pairs()
+            .try_for_each(|(u, v)| writeln!(out, "{v} {u}"))
+    }
 }

@@ -3,6 +3,9 @@
 //! The format has no signature, and its lines would pass for an edge list with extra columns. What
 //! gives it away is that every edge stands at both of its ends.
 
+use std::io::{self, Write};
+
+use crate::io::export::Export;
 use std::collections::HashSet;
 
 use super::indexed::{check_count, check_index};
@@ -229,4 +232,19 @@ impl Grammar for Metis {
         }
         Ok(self.vertices)
     }
+}
+
+pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    graph.warn_of_numbering();
+    graph.warn_of_directions();
+    writeln!(out, "{} {}", graph.vertices.len(), graph.adjacent_pairs)?;
+    for &vertex in &graph.vertices {
+        let mut gap = "";
+        for neighbor in graph.numbered_neighbors(vertex) {
+            write!(out, "{gap}{neighbor}")?;
+            gap = " ";
+        }
+        writeln!(out)?;
+    }
+    Ok(())
 }

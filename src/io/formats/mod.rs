@@ -1,6 +1,8 @@
 //! One module per text format: how it is recognised, read and written.
 
 pub(super) mod dimacs;
+pub(super) mod dot;
+pub(super) mod graphml;
 mod indexed;
 pub(super) mod konect;
 pub(super) mod matrix_market;

@@ -1,5 +1,9 @@
 //! Update logs: `+ u v`, `- u v`, `+ v` and `- v`, with quotes around a name that holds spaces.
 
+use std::io::{self, Write};
+
+use super::table::Cell;
+use crate::io::export::Export;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
@@ -119,4 +123,16 @@ impl Grammar for UpdateLog {
     fn whole_rows(&self, lines: &[u8]) -> usize {
         Delimiter::BLANKS.whole_rows(lines, is_comment)
     }
+}
+
+/// Writes the inserts that build the graph.
+pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    graph.warn_of_mixing();
+    let cell = |vertex| Cell::between_blanks(graph.label(vertex));
+    for &vertex in &graph.isolated {
+        writeln!(out, "+ {}", cell(vertex))?;
+    }
+    graph
+        .edges()
+        .try_for_each(|edge| writeln!(out, "+ {} {}", cell(edge.from), cell(edge.to)))
 }

@@ -10,8 +10,10 @@ mod header;
 mod layout;
 mod rows;
 mod sample;
+mod write;
 
 pub(in crate::io) use layout::plan;
+pub(in crate::io) use write::{Cell, write, write_edge_list};
 
 /// Whether a row begins with `#` or `%`.
 fn is_marked(row: &[u8]) -> bool {
