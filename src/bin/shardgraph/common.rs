@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use shardgraph::{Graph, GraphBuilder};
 
 use crate::output;
 
@@ -35,6 +36,17 @@ impl Common {
             pool.build_global()?;
         }
         Ok(())
+    }
+
+    /// A builder that obeys `--shards` and `--threads`.
+    pub(crate) fn builder(&self) -> GraphBuilder {
+        let builder = self
+            .shards
+            .into_iter()
+            .fold(Graph::builder(), GraphBuilder::shards);
+        self.threads
+            .into_iter()
+            .fold(builder, GraphBuilder::threads)
     }
 
     /// Prints a timing or a routine remark on standard error, unless `--quiet`.

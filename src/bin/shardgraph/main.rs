@@ -3,6 +3,9 @@
 mod common;
 mod communities;
 mod completions;
+mod convert;
+mod input;
+mod load;
 mod order;
 mod output;
 mod replay;
@@ -41,6 +44,7 @@ enum Command {
     Order(order::Args),
     Communities(communities::Args),
     Replay(replay::Args),
+    Convert(convert::Args),
     Serve(serve::Args),
     Stress(stress::Args),
     Completions(completions::Args),
@@ -52,6 +56,7 @@ fn run(Cli { command, common }: Cli) -> anyhow::Result<()> {
         Command::Order(args) => order::run(args, &common),
         Command::Communities(args) => communities::run(args, &common),
         Command::Replay(args) => replay::run(args, &common),
+        Command::Convert(args) => convert::run(args, &common),
         Command::Serve(args) => serve::run(args, &common),
         Command::Stress(args) => stress::run(args, &common),
         Command::Completions(args) => completions::run(args),
@@ -64,7 +69,7 @@ fn main() -> ExitCode {
         Err(error) if error.is::<output::ClosedPipe>() => ExitCode::SUCCESS,
         Err(error) => {
             output::tell(format_args!("error: {error:#}"));
-            if error.is::<common::Usage>() {
+            if error.is::<common::Usage>() || error.is::<shardgraph::BuildError>() {
                 ExitCode::from(2)
             } else {
                 ExitCode::FAILURE
