@@ -1,0 +1,177 @@
+//! Reading communities off a layer, with regular chances to give up.
+//!
+//! The community of a keynode is its component among the vertices of its level or above.
+
+use std::{cell::Cell, mem};
+
+use super::nesting::{Nested, Nesting};
+use super::{layer::Layer, query::Community, rank::Rank};
+use crate::index::chain::Chain;
+use crate::{Dense, Value, VertexId};
+
+/// Vertices or neighbours between two questions whether to stop: enough to hide reading a clock.
+const PATIENCE: usize = 4096;
+
+/// A query was given up because the condition passed to [`until`](super::Communities::until) held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the query was cancelled")]
+#[non_exhaustive]
+pub struct Cancelled;
+
+/// One query in progress.
+pub(super) struct Search<'a, V, E> {
+    pub(super) dense: Dense<'a, V, E>,
+    pub(super) layer: &'a Layer,
+    merge_ties: bool,
+    stop: &'a dyn Fn() -> bool,
+    /// The work left until `stop` is asked again.
+    patience: Cell<usize>,
+}
+
+impl<'a, V: Value, E: Value> Search<'a, V, E> {
+    pub(super) fn start(
+        dense: Dense<'a, V, E>,
+        layer: &'a Layer,
+        merge_ties: bool,
+        stop: &'a dyn Fn() -> bool,
+    ) -> Result<Self, Cancelled> {
+        let search = Self {
+            dense,
+            layer,
+            merge_ties,
+            stop,
+            patience: Cell::new(0),
+        };
+        search.spend(1).map(|()| search)
+    }
+
+    pub(super) fn top(&self, r: usize) -> Result<Vec<Community>, Cancelled> {
+        self.nesting(r)?
+            .iter()
+            .map(|nested| self.list(nested))
+            .collect()
+    }
+
+    pub(super) fn top_non_contained(&self, r: usize) -> Result<Vec<Community>, Cancelled> {
+        if self.merge_ties {
+            let nesting = Nesting::walk(self, r, true)?;
+            let innermost = nesting.iter().filter(|nested| nested.non_contained);
+            return innermost.take(r).map(|nested| self.list(nested)).collect();
+        }
+        let mut found = Vec::new();
+        let mut blocks = self.layer.blocks.iter().rev();
+        while found.len() < r
+            && let Some((&level, &chain)) = blocks.next()
+        {
+            if self.measure(chain)?.upward_edges == 0 {
+                found.push(self.community(level, self.layer.links.iter(chain))?);
+            }
+        }
+        Ok(found)
+    }
+
+    pub(super) fn best_containing(&self, vertex: VertexId) -> Result<Option<Community>, Cancelled> {
+        let layer = self.layer;
+        let index = self.dense.index_of(vertex);
+        let Some(start) = index.and_then(|index| layer.members.get(index)) else {
+            return Ok(None);
+        };
+        let mut least = layer.entry(start).level;
+        let floor = self.tie_class(least);
+        let mut seen = vec![false; layer.entries.len()];
+        seen[start as usize] = true;
+        let (mut members, mut done) = (vec![start], 0);
+        while let Some(&entry) = members.get(done) {
+            done += 1;
+            least = least.min(layer.entry(entry).level);
+            self.visit_neighbors(entry, |neighbor| {
+                if !mem::replace(&mut seen[neighbor as usize], true)
+                    && layer.entry(neighbor).level >= floor
+                {
+                    members.push(neighbor);
+                }
+            })?;
+        }
+        self.community(least, members.into_iter()).map(Some)
+    }
+
+    pub(super) fn nesting(&self, r: usize) -> Result<Nesting, Cancelled> {
+        Ok(Nesting::walk(self, r, false)?.truncated(r))
+    }
+
+    /// The least level that the query does not tell from `level`.
+    pub(super) fn tie_class(&self, level: Rank) -> Rank {
+        if self.merge_ties {
+            level.without_id()
+        } else {
+            level
+        }
+    }
+
+    /// Sizes up a block without reading adjacency. An edge within it adds 1 to its `later` counts
+    /// and 2 to its support, and an edge to a higher block adds 1 to both.
+    pub(super) fn measure(&self, chain: Chain) -> Result<Measure, Cancelled> {
+        let (mut size, mut later, mut support) = (0, 0, 0);
+        for entry in self.layer.links.iter(chain) {
+            self.spend(1)?;
+            size += 1;
+            later += self.layer.entry(entry).later as usize;
+            support += self.layer.entry(entry).support as usize;
+        }
+        Ok(Measure {
+            size,
+            upward_edges: 2 * later - support,
+        })
+    }
+
+    pub(super) fn visit_neighbors(
+        &self,
+        entry: u32,
+        visit: impl FnMut(u32),
+    ) -> Result<(), Cancelled> {
+        self.spend(self.dense.neighbor_count(self.layer.entry(entry).index))?;
+        self.layer.neighbors(self.dense, entry).for_each(visit);
+        Ok(())
+    }
+
+    pub(super) fn id(&self, entry: u32) -> Result<VertexId, Cancelled> {
+        self.spend(1)?;
+        Ok(self.dense.id_at(self.layer.entry(entry).index))
+    }
+
+    fn community(
+        &self,
+        level: Rank,
+        entries: impl Iterator<Item = u32>,
+    ) -> Result<Community, Cancelled> {
+        let mut members = entries
+            .map(|entry| self.id(entry))
+            .collect::<Result<Vec<_>, _>>()?;
+        members.sort_unstable();
+        Ok(Community {
+            influence: level.weight(),
+            keynode: level.id,
+            members,
+        })
+    }
+
+    fn list(&self, nested: Nested<'_>) -> Result<Community, Cancelled> {
+        self.spend(nested.members.len())?;
+        Ok(nested.into())
+    }
+
+    fn spend(&self, work: usize) -> Result<(), Cancelled> {
+        match self.patience.get().checked_sub(work) {
+            Some(left) => self.patience.set(left),
+            None if (self.stop)() => return Err(Cancelled),
+            None => self.patience.set(PATIENCE),
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Measure {
+    pub(super) size: usize,
+    /// The edges to higher blocks. There are none exactly if the block is a community by itself.
+    pub(super) upward_edges: usize,
+}
