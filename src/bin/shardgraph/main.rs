@@ -4,12 +4,14 @@ mod common;
 mod communities;
 mod completions;
 mod convert;
+mod cores;
 mod input;
 mod load;
 mod order;
 mod output;
 mod replay;
 mod serve;
+mod stats;
 mod stress;
 
 use std::process::ExitCode;
@@ -41,6 +43,8 @@ struct Cli {
 // Each command's help text is the doc comment of its `Args`.
 #[derive(Debug, Subcommand)]
 enum Command {
+    Stats(stats::Args),
+    Cores(cores::Args),
     Order(order::Args),
     Communities(communities::Args),
     Replay(replay::Args),
@@ -53,6 +57,8 @@ enum Command {
 fn run(Cli { command, common }: Cli) -> anyhow::Result<()> {
     common.size_thread_pool()?;
     match command {
+        Command::Stats(args) => stats::run(args, &common),
+        Command::Cores(args) => cores::run(args, &common),
         Command::Order(args) => order::run(args, &common),
         Command::Communities(args) => communities::run(args, &common),
         Command::Replay(args) => replay::run(args, &common),

@@ -1,0 +1,162 @@
+//! `shardgraph stats`: the size, degrees and degeneracy of a graph.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+use shardgraph::io::Label;
+use shardgraph::order;
+
+use crate::common::Common;
+use crate::input::Input;
+use crate::load::Loaded;
+use crate::output::{self, Safe};
+
+const EXAMPLES: &str = "\
+Examples:
+  shardgraph stats rmat:20
+  shardgraph stats web.txt.gz --directed --top 3
+  shardgraph stats flights.csv --source Origin --target Dest --json";
+
+/// The longest bar of the chart, which then fits 80 columns.
+const BAR_WIDTH: usize = 40;
+
+/// Print the size, the degrees and the degeneracy of a graph
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// How many vertices of highest degree to list
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    top: usize,
+}
+
+#[derive(Debug, Serialize)]
+struct Stats {
+    vertices: usize,
+    edges: usize,
+    /// 0 in an empty graph, as is `min_degree`.
+    max_degree: usize,
+    min_degree: usize,
+    degeneracy: u32,
+    top: Vec<Top>,
+    self_loops: usize,
+    repeats: usize,
+    histogram: Vec<Class>,
+}
+
+#[derive(Debug, Serialize)]
+struct Top {
+    vertex: Label,
+    degree: usize,
+}
+
+#[derive(Debug, Serialize)]
+struct Class {
+    degree: usize,
+    vertices: usize,
+}
+
+pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
+    let loaded = args.input.load(common)?;
+    let stats = Stats::of(&loaded, args.top);
+    if common.json {
+        output::json(&stats)
+    } else {
+        output::print(|out| stats.print(out))
+    }
+}
+
+impl Stats {
+    fn of(loaded: &Loaded, top: usize) -> Self {
+        let snapshot = loaded.graph.snapshot();
+        let classes = loaded.graph.degree_histogram().entries;
+        let histogram: Vec<_> = classes
+            .iter()
+            .map(|class| Class {
+                degree: class.degree,
+                vertices: class.vertices,
+            })
+            .collect();
+        Self {
+            vertices: snapshot.vertex_count(),
+            edges: snapshot.edge_count(),
+            max_degree: histogram.last().map_or(0, |class| class.degree),
+            min_degree: histogram.first().map_or(0, |class| class.degree),
+            degeneracy: order::core_numbers(&snapshot).degeneracy(),
+            top: highest(loaded, top),
+            self_loops: loaded.self_loops,
+            repeats: loaded.repeats,
+            histogram,
+        }
+    }
+
+    fn print(&self, out: &mut dyn Write) -> io::Result<()> {
+        for (name, figure) in [
+            ("vertices", self.vertices),
+            ("edges", self.edges),
+            ("max degree", self.max_degree),
+            ("min degree", self.min_degree),
+            ("degeneracy", self.degeneracy as usize),
+            ("self loops", self.self_loops),
+            ("repeats", self.repeats),
+        ] {
+            writeln!(out, "{name:<12}{figure:>12}")?;
+        }
+        if !self.top.is_empty() {
+            writeln!(out, "\n{:>24}  vertex", "degree")?;
+        }
+        for Top { vertex, degree } in &self.top {
+            writeln!(out, "{degree:>24}  {}", Safe(vertex))?;
+        }
+        self.draw_distribution(out)
+    }
+
+    /// Both axes are logarithmic, so a power law is a straight edge.
+    fn draw_distribution(&self, out: &mut dyn Write) -> io::Result<()> {
+        let bits = |degree: usize| usize::BITS - degree.leading_zeros();
+        let mut rows = BTreeMap::new();
+        for class in &self.histogram {
+            *rows.entry(bits(class.degree)).or_insert(0) += class.vertices;
+        }
+        let Some(&most) = rows.values().max() else {
+            return Ok(());
+        };
+        writeln!(out, "\n{:>24}  {:>10}  (log scale)", "degree", "vertices")?;
+        for row in bits(self.min_degree)..=bits(self.max_degree) {
+            let degrees = match row {
+                0 | 1 => row.to_string(),
+                _ => format!("{}-{}", 1u64 << (row - 1), (1u64 << row) - 1),
+            };
+            let vertices = rows.get(&row).copied().unwrap_or(0);
+            let share = (vertices as f64).ln_1p() / (most as f64).ln_1p();
+            let bar = "█".repeat((share * BAR_WIDTH as f64).ceil() as usize);
+            let line = format!("{degrees:>24}  {vertices:>10}  {bar}");
+            writeln!(out, "{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// The vertices of highest degree, with ties going to the lower id.
+fn highest(loaded: &Loaded, count: usize) -> Vec<Top> {
+    let entries = loaded.graph.top_degree(count).entries;
+    let Some(cutoff) = entries.last().map(|entry| entry.degree) else {
+        return Vec::new();
+    };
+    // The store names any of the vertices that tie for the last places, so take them all.
+    let tied = loaded.graph.vertices_of_degree(cutoff).vertices;
+    let above = entries.iter().filter(|entry| entry.degree > cutoff);
+    let mut ranked: Vec<_> = above
+        .map(|entry| (Reverse(entry.degree), entry.vertex))
+        .chain(tied.into_iter().map(|vertex| (Reverse(cutoff), vertex)))
+        .collect();
+    ranked.sort_unstable();
+    let top = |(Reverse(degree), vertex)| Top {
+        vertex: loaded.labels.label(vertex),
+        degree,
+    };
+    ranked.into_iter().take(count).map(top).collect()
+}
