@@ -1,7 +1,7 @@
 //! Cuts a stream into chunks of whole rows.
 //!
-//! The buffer always begins at the start of a row and never outgrows the longest row allowed, so
-//! an endless line is refused without being stored.
+//! The buffer always begins at the start of a row and has a bounded size, so an endless line is
+//! refused without being stored.
 
 use std::io::Read;
 use std::mem;
@@ -15,7 +15,7 @@ use super::{MAX_LINE_BYTES, ReadError, ReadErrorKind};
 /// Room for the longest line and its CRLF. That is also large enough to hide the cost of handing
 /// a chunk to another thread.
 const CHUNK_BYTES: usize = MAX_LINE_BYTES + 2;
-/// How far to look for the first entries behind comments.
+/// How far to look for the first entries behind comments or a long row.
 const MAX_HEAD_BYTES: usize = 16 * CHUNK_BYTES;
 
 pub(super) struct Chunks<'a> {
@@ -41,17 +41,18 @@ impl<'a> Chunks<'a> {
 
     /// The first whole lines, and whether they are the entire file.
     pub(super) fn head(&mut self) -> Result<(&[u8], bool), ReadError> {
-        for size in (CHUNK_BYTES..=MAX_HEAD_BYTES).step_by(CHUNK_BYTES) {
-            let before = self.whole_lines().len();
+        let mut size = CHUNK_BYTES;
+        loop {
             self.fill(size);
-            let mut lines = Lines::new(self.whole_lines());
+            let mut lines = Lines::new(self.whole_lines(size));
             // One line may be a header, so it takes two to see entries.
             let enough = lines.content(b"#%").and(lines.content(b"#%")).is_some();
-            if enough || self.ended || self.whole_lines().len() == before {
+            if enough || lines.number == 0 || self.ended || size == MAX_HEAD_BYTES {
                 break;
             }
+            size *= 2;
         }
-        if self.whole_lines().is_empty() {
+        if self.whole_lines(size).is_empty() {
             if let Some(failure) = self.failure.take() {
                 return Err(failure);
             }
@@ -60,7 +61,7 @@ impl<'a> Chunks<'a> {
                 return Err(too_long(&self.buffer, MAX_LINE_BYTES));
             }
         }
-        Ok((self.whole_lines(), self.is_complete()))
+        Ok((self.whole_lines(size), self.ends_within(size)))
     }
 
     /// Drops the header.
@@ -73,10 +74,10 @@ impl<'a> Chunks<'a> {
         let mut size = CHUNK_BYTES;
         loop {
             self.fill(size);
-            let length = if self.is_complete() {
+            let length = if self.ends_within(size) {
                 self.buffer.len()
             } else {
-                grammar.whole_rows(self.whole_lines())
+                grammar.whole_rows(self.whole_lines(size))
             };
             if length > 0 {
                 let mut rest = self.spare.pop().unwrap_or_default();
@@ -85,11 +86,11 @@ impl<'a> Chunks<'a> {
                 self.buffer.truncate(length);
                 return Ok(Some(mem::replace(&mut self.buffer, rest)));
             }
-            if self.ended {
+            if self.ended && self.buffer.len() <= size {
                 return self.failure.take().map_or(Ok(None), |e| Err(e.at(1)));
             }
             if size > grammar.row_limit() {
-                return Err(too_long(&self.buffer, grammar.row_limit()));
+                return Err(too_long(&self.buffer[..size], grammar.row_limit()));
             }
             size *= 2;
         }
@@ -99,16 +100,19 @@ impl<'a> Chunks<'a> {
         self.spare.push(chunk);
     }
 
-    fn is_complete(&self) -> bool {
-        self.ended && self.failure.is_none()
+    /// Whether all that is left of the file lies in the buffer's first `size` bytes.
+    fn ends_within(&self, size: usize) -> bool {
+        self.ended && self.failure.is_none() && self.buffer.len() <= size
     }
 
-    fn whole_lines(&self) -> &[u8] {
-        if self.is_complete() {
-            return &self.buffer;
+    /// The whole lines in the buffer's first `size` bytes.
+    fn whole_lines(&self, size: usize) -> &[u8] {
+        let text = &self.buffer[..size.min(self.buffer.len())];
+        if self.ends_within(size) {
+            return text;
         }
         // A last CR may be half of a CRLF.
-        let text = self.buffer.strip_suffix(b"\r").unwrap_or(&self.buffer);
+        let text = text.strip_suffix(b"\r").unwrap_or(text);
         &text[..scan::whole_lines(text)]
     }
 

@@ -110,10 +110,15 @@ impl Metis {
         seen
     }
 
-    fn is_valid(&self, body: &[u8]) -> bool {
+    /// Whether the rows are those of a valid file, or of its start if they are not `complete`.
+    fn admits(&self, rows: &[u8], complete: bool) -> bool {
         let mut block = Block::default();
-        self.parse(body, &mut block);
-        block.error.is_none() && self.finish(block.tally, &mut block.notes).is_ok()
+        self.parse(rows, &mut block);
+        let adds_up = match complete {
+            true => self.finish(block.tally, &mut block.notes).is_ok(),
+            false => block.tally.entries / 2 <= self.edges,
+        };
+        block.error.is_none() && adds_up
     }
 }
 
@@ -121,7 +126,8 @@ pub(in crate::io) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
     let Ok((metis, body)) = header(head) else {
         return false;
     };
-    let valid = head.complete && metis.is_valid(body.rest);
+    let admitted = metis.admits(body.rest, head.complete);
+    let valid = admitted && head.complete;
     let seen = metis.evidence(head, body);
     let fits = seen.out_of_range == 0 && seen.rows <= metis.vertices;
     let symmetric = seen.mirrored * 2 > seen.checkable && seen.out_of_range * 2 < seen.entries;
@@ -137,7 +143,7 @@ pub(in crate::io) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
         )
     } else {
         // In a large file the other ends may all lie beyond the sample.
-        let unrefuted = !head.complete && fits && seen.checkable == seen.mirrored;
+        let unrefuted = admitted && seen.checkable == seen.mirrored;
         (valid || symmetric || unrefuted, false)
     };
     if doubtful {

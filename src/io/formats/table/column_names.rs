@@ -27,6 +27,8 @@ const NOUNS: [&str; 10] = [
     "id", "node", "vertex", "name", "user", "person", "protein", "gene", "author", "label",
 ];
 
+const NUMBERINGS: [[&str; 2]; 3] = [["0", "1"], ["1", "2"], ["a", "b"]];
+
 /// A name in lower case, without its spaces and punctuation.
 fn normalise(name: &[u8]) -> String {
     let kept = name
@@ -61,8 +63,18 @@ pub(super) fn find_ends(names: &[impl AsRef<[u8]>]) -> Option<[usize; 2]> {
     let named = |(sources, targets)| Some([find(sources, false)?, find(targets, false)?]);
     let numbered =
         |[first, second]: [&str; 2]| Some([find(&[first], true)?, find(&[second], true)?]);
-    let numberings = [["0", "1"], ["1", "2"], ["a", "b"]];
-    (PAIRS.into_iter().find_map(named)).or_else(|| numberings.into_iter().find_map(numbered))
+
+    (PAIRS.into_iter().find_map(named)).or_else(|| NUMBERINGS.into_iter().find_map(numbered))
+}
+
+/// Whether a name is one of the usual ones for either end.
+pub(super) fn is_usual(name: &[u8]) -> bool {
+    let name = normalise(name);
+    let (core, has_noun) = without_nouns(&name);
+    let is_named = |(sources, targets): &(&[&str], &[&str])| {
+        sources.contains(&core) || targets.contains(&core)
+    };
+    PAIRS.iter().any(is_named) || (has_noun && NUMBERINGS.as_flattened().contains(&core))
 }
 
 /// Whether a name could hardly be anything but a column's.

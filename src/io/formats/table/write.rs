@@ -37,7 +37,7 @@ impl Display for Cell {
             && name.trim_matches(is_padding) == name
             && !name.starts_with(['#', '%', '<', '{', '[', '*'])
             && !matches!(name, "" | "+" | "-" | "p" | "e" | "a" | "c")
-            && !column_names::is_unmistakable(name.as_bytes());
+            && !column_names::is_usual(name.as_bytes());
         if is_safe {
             return f.write_str(name);
         }

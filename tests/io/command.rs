@@ -1,0 +1,225 @@
+//! The commands `stats`, `cores`, `convert` and `completions`, and what all commands share.
+
+use std::fs;
+use std::process::Stdio;
+
+use serde_json::json;
+
+use crate::common::command::{run, run_with, shardgraph};
+use crate::support::gzip;
+
+/// A triangle with a tail, a repeat, and a vertex that has only a self loop.
+const KITE: &str = "b a\na 007\n007 b\n007 7\na b\n-1 -1\n";
+
+#[test]
+fn stats_counts_and_breaks_ties_by_id() {
+    let stats = run_with(&["stats", "-", "--json", "--top", "2"], gzip(KITE)).json();
+    let expected = json!({
+        "vertices": 5, "edges": 4, "max_degree": 3, "min_degree": 0, "degeneracy": 2,
+        "self_loops": 1, "repeats": 1,
+        "top": [{"vertex": "007", "degree": 3}, {"vertex": "b", "degree": 2}],
+        "histogram": [
+            {"degree": 0, "vertices": 1}, {"degree": 1, "vertices": 1},
+            {"degree": 2, "vertices": 2}, {"degree": 3, "vertices": 1},
+        ],
+    });
+    assert_eq!(stats, expected);
+    let directed = run_with(&["stats", "-", "--json", "--directed"], KITE).json();
+    assert_eq!(
+        [
+            &directed["edges"],
+            &directed["repeats"],
+            &directed["degeneracy"]
+        ],
+        [5, 0, 2]
+    );
+    let text = run_with(&["stats", "-"], KITE);
+    assert!(
+        text.success().contains("2-3           3  ████"),
+        "{}",
+        text.stdout
+    );
+}
+
+#[test]
+fn an_empty_input_is_an_empty_graph() {
+    let stats = run(&["stats", "-", "--json"]).json();
+    assert_eq!(
+        [
+            &stats["vertices"],
+            &stats["max_degree"],
+            &stats["degeneracy"]
+        ],
+        [0; 3]
+    );
+    assert_eq!(run(&["cores", "-"]).success(), "");
+}
+
+#[test]
+fn cores_lists_numbers_and_then_names() {
+    assert_eq!(
+        run_with(&["cores", "-"], KITE).success(),
+        "7\t1\nb\t2\na\t2\n007\t2\n-1\t0\n"
+    );
+    let core = run_with(&["cores", "-", "--json", "-k", "2"], KITE).json();
+    assert_eq!(core["cores"], json!({"a": 2, "b": 2, "007": 2}));
+}
+
+#[test]
+fn output_does_not_depend_on_shards_or_threads() {
+    for command in ["stats", "cores"] {
+        for input in ["rmat:10", "uniform:8"] {
+            let with =
+                |shards, threads| run(&[command, input, "--shards", shards, "--threads", threads]);
+            assert_eq!(with("1", "1").success(), with("7", "3").success());
+        }
+    }
+}
+
+#[test]
+fn a_generated_input_accounts_for_every_pair() {
+    let stats = run(&["stats", "rmat:13", "--json"]).json();
+    let figures = ["edges", "self_loops", "repeats"].map(|field| stats[field].as_u64().unwrap());
+    assert!(figures.iter().all(|&figure| figure > 0));
+    assert_eq!(figures.iter().sum::<u64>(), 16 << 13);
+}
+
+#[test]
+fn bad_input_exits_with_1_and_bad_usage_with_2() {
+    let error = run_with(&["stats", "-"], "1 2\n3\n");
+    assert!(
+        error
+            .failure(1)
+            .starts_with("error: standard input: line 2: ")
+    );
+    assert!(
+        run(&["stats", "no-such-file"])
+            .failure(1)
+            .contains("no-such-file")
+    );
+    assert!(run(&["stats", "."]).failure(1).contains("error: .: "));
+    for args in [
+        &["stats"][..],
+        &["stats", "rmat:99"],
+        &["stats", "-", "--threads", "0"],
+        &["stats", "-", "--shards", "99999999"],
+        &["stats", "-", "--format", "dot"],
+        &["stats", "-", "--encoding", "klingon"],
+        &["convert", "-", "out.unknown"],
+        &["convert", "-", "-", "--json"],
+    ] {
+        assert!(run(args).failure(2).starts_with("error"), "{args:?}");
+    }
+}
+
+#[test]
+fn quiet_hides_notes_but_not_warnings() {
+    let stderr = |args: &[&str], text| run_with(args, text).stderr;
+    assert!(stderr(&["stats", "-"], "from,to\n1,2\n").contains("line 1: skipped the header"));
+    assert_eq!(stderr(&["stats", "-", "--quiet"], "from,to\n1,2\n"), "");
+    assert!(stderr(&["stats", "-", "--quiet"], "u,v\n1,2\n").starts_with("warning"));
+}
+
+#[test]
+fn control_characters_are_never_printed() {
+    let text = "\x1b[31mred \u{9b}x\n";
+    for args in [
+        &["stats", "-"][..],
+        &["cores", "-"],
+        &["cores", "-", "--json"],
+    ] {
+        let outcome = run_with(args, text);
+        assert!(outcome.success().contains("red"));
+        assert!(!(outcome.stdout + &outcome.stderr).contains(['\x1b', '\u{9b}']));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    for args in [
+        &["cores", "rmat:14", "-q"][..],
+        &["convert", "rmat:12", "-", "-q"],
+    ] {
+        let mut command = shardgraph();
+        command
+            .args(args)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        drop(child.stdout.take());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+}
+
+#[test]
+fn convert_goes_by_the_extension() {
+    let directory = tempfile::tempdir().unwrap();
+    let text = "1 2\n2 3\n3 1\n3 4\n";
+    let expected = run_with(&["cores", "-"], text);
+    for name in [
+        "a.txt",
+        "a.CSV",
+        "a.tsv.gz",
+        "a.mtx.zst",
+        "a.graph",
+        "a.col",
+        "a.gr",
+        "a.updates",
+    ] {
+        let path = directory.path().join(name);
+        let path = path.to_str().unwrap();
+        let report = run_with(&["convert", "-", path, "--json"], text).json();
+        assert_eq!(
+            (&report["edges"], &report["warnings"]),
+            (&json!(4), &json!([]))
+        );
+        let cores = run(&["cores", path, "-q"]);
+        assert_eq!(
+            (cores.success(), &*cores.stderr),
+            (expected.success(), ""),
+            "{name}"
+        );
+    }
+    assert!(
+        fs::read(directory.path().join("a.tsv.gz"))
+            .unwrap()
+            .starts_with(b"\x1f\x8b")
+    );
+}
+
+#[test]
+fn convert_warns_of_what_it_drops() {
+    let outcome = run_with(
+        &["convert", "-", "-", "--to", "csv", "-q"],
+        "1 2 0.5\n3 3 1\n",
+    );
+    assert_eq!(outcome.success(), "Source,Target\n1,2\n");
+    for loss in ["weights", "self loops", "isolated"] {
+        assert!(outcome.stderr.contains(loss), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn convert_replaces_a_file_only_when_it_succeeds() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("a.csv");
+    let name = path.to_str().unwrap();
+    fs::write(&path, "2,1\n").unwrap();
+    run_with(&["convert", "-", name], "1 2\n3\n").failure(1);
+    assert_eq!(fs::read_to_string(&path).unwrap(), "2,1\n");
+    run(&["convert", name, name]).success();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "Source,Target\n1,2\n");
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 1);
+}
+
+#[test]
+fn help_has_examples_and_completions_know_the_flags() {
+    for command in ["stats", "cores", "convert", "completions"] {
+        let example = format!("Examples:\n  shardgraph {command}");
+        assert!(run(&[command, "--help"]).success().contains(&example));
+    }
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(run(&["completions", shell]).success().contains("no-header"));
+    }
+}

@@ -1,0 +1,77 @@
+//! `Names` and `Labels`.
+
+use shardgraph::io::Labels;
+use shardgraph::names::Names;
+
+use crate::support::assert_clean;
+
+#[test]
+fn threads_agree_on_dense_ids() {
+    let names = Names::<String>::new();
+    let intern_all = || {
+        let intern = |i: u32| {
+            let id = names.intern(&i.to_string());
+            assert_eq!(names.name(id), Some(i.to_string()));
+            id
+        };
+        (0..5000).map(intern).collect::<Vec<_>>()
+    };
+    let seen = std::thread::scope(|scope| {
+        [(); 4]
+            .map(|()| scope.spawn(intern_all))
+            .map(|thread| thread.join().unwrap())
+    });
+    assert!(seen.iter().all(|ids| ids.iter().copied().eq(0..5000)));
+    assert_eq!(names.len(), 5000);
+}
+
+#[test]
+fn a_listing_restores_a_table_of_any_key() {
+    let names: Names<(u8, char)> = [(2, 'b'), (1, 'a'), (2, 'b')].into_iter().collect();
+    let restored: Names<_> = names.to_vec().into_iter().collect();
+    assert_eq!(restored.to_vec(), [(2, 'b'), (1, 'a')]);
+    assert_eq!(restored.id(&(1, 'a')), Some(1));
+    assert_eq!((restored.id(&(3, 'c')), restored.name(2)), (None, None));
+}
+
+#[test]
+fn every_spelling_is_a_vertex_of_its_own() {
+    let labels = Labels::new();
+    let reserved = labels.intern("first").to_string();
+    let spellings = [
+        "first",
+        &reserved,
+        "0",
+        "00",
+        "7",
+        "007",
+        "+7",
+        "-7",
+        "18446744073709551615",
+        "18446744073709551616",
+    ];
+    for spelling in spellings {
+        let id = labels.intern(spelling);
+        assert_eq!(labels.label(id).to_string(), spelling);
+        assert_eq!(labels.id(spelling), Some(id));
+    }
+    assert_eq!(labels.id("18446744073709551615"), Some(u64::MAX));
+    assert_eq!(
+        labels.intern_number(reserved.parse().unwrap()),
+        labels.intern(&reserved)
+    );
+}
+
+#[test]
+fn a_number_that_is_a_names_id_stays_apart_on_the_fast_path() {
+    let id = Labels::new().intern("-1");
+    let padding = "#".repeat(40);
+    assert_clean(
+        format!("-1 007\n{id} 7\n{padding}"),
+        &["-1>007", &format!("{id}>7")],
+    );
+    assert_clean(
+        format!("+ -1 007\n+ {id} 7\n{padding}"),
+        &["-1>007", &format!("{id}>7")],
+    );
+}
