@@ -1,0 +1,12 @@
+//! The store against a plain `BTreeMap` model.
+
+mod changes;
+mod collect;
+mod compare;
+mod driver;
+mod histories;
+mod hubs;
+mod model;
+mod removal;
+mod table;
+mod values;
