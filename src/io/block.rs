@@ -6,6 +6,8 @@
 use std::borrow::Cow;
 use std::ops::AddAssign;
 
+use encoding_rs::WINDOWS_1252;
+
 use super::error::excerpt;
 use super::note::{Notes, Topic};
 use super::{Labels, ReadError, ReadErrorKind, Record};
@@ -102,12 +104,17 @@ impl Block {
             let cause = format!("{} is not valid UTF-8", excerpt(name));
             return Err(ReadError::new(ReadErrorKind::Encoding, cause));
         }
-        let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(name);
+        // Piece by piece, for the UTF-8 file in which an editor left one stray byte.
+        let mut text = String::new();
+        for piece in name.utf8_chunks() {
+            text += piece.valid();
+            text += &WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0;
+        }
         self.doubt(Topic::CodePage, || {
             let name = excerpt(text.as_bytes());
             format!("{name} is not UTF-8 and was read as Windows-1252; --encoding names another")
         });
-        Ok(text)
+        Ok(Cow::Owned(text))
     }
 
     /// Warns about the current line.

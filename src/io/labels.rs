@@ -131,7 +131,8 @@ pub(super) fn is_own_id(number: u64) -> bool {
     !RESERVED.contains(&number)
 }
 
-fn own_id(spelling: &str) -> Option<u64> {
+/// The number that a spelling stands for, if that is also its id.
+pub(super) fn own_id(spelling: &str) -> Option<u64> {
     match spelling.as_bytes() {
         [b'0'] | [b'1'..=b'9', ..] => spelling.parse().ok().filter(|&number| is_own_id(number)),
         _ => None,

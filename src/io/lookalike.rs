@@ -2,42 +2,55 @@
 //!
 //! They stay apart, because a vertex is its spelling, but the file's owner is told.
 
-use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 
+use rayon::prelude::*;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Labels;
 use super::error::excerpt;
+use super::labels::own_id;
 
-/// A warning about the first such pair among the names.
+/// A warning about the first name that looks like an earlier one, or like a plain number.
 pub(super) fn warning(labels: &Labels) -> Option<String> {
-    let mut seen = HashMap::new();
-    for name in labels.to_vec() {
-        let Some((plain, difference)) = plain_form(&name) else {
-            continue;
-        };
-        let twin = match labels.id(&plain) {
-            Some(_) => Some(plain),
-            None => seen.insert(plain, name.clone()),
-        };
-        if let Some(twin) = twin {
-            let (name, twin) = (excerpt(name.as_bytes()), excerpt(twin.as_bytes()));
-            return Some(format!(
-                "{name} is not the same vertex as {twin}, though they differ only in {difference}"
-            ));
-        }
-    }
-    None
+    let names = labels.to_vec();
+    let is_number = |name: &String| {
+        let plain = plain_form(name);
+        // A plain number that is a name all the same lies in the reserved range.
+        plain != *name && own_id(&plain).is_some()
+    };
+    let (name, twin) = match names.par_iter().find_first(|name| is_number(name)) {
+        Some(name) => (name, &plain_form(name)),
+        None => first_twins(&names)?,
+    };
+    let (name, twin) = (excerpt(name.as_bytes()), excerpt(twin.as_bytes()));
+    Some(format!(
+        "{name} is not the same vertex as {twin}: \
+         letter case, Unicode form and the way a number is written all count"
+    ))
 }
 
-/// The usual way to write a name, if this is not it, and how they differ.
-fn plain_form(name: &str) -> Option<(String, &'static str)> {
-    if !name.is_ascii() {
-        let plain: String = name.nfkc().collect();
-        let difference = "the Unicode form of an accent, a space or a letter";
-        return (plain != name).then_some((plain, difference));
+fn first_twins(names: &[String]) -> Option<(&String, &String)> {
+    // Sorting hashes takes far less memory than a map of all plain forms.
+    let hasher = RandomState::new();
+    let hashes = names
+        .par_iter()
+        .map(|name| hasher.hash_one(plain_form(name)));
+    let mut hashes: Vec<_> = hashes.zip(0..names.len()).collect();
+    hashes.par_sort_unstable();
+    let twins = hashes.array_windows().filter(|[a, b]| a.0 == b.0);
+    let (later, earlier) = twins.map(|[a, b]| (b.1, a.1)).min()?;
+    Some((&names[later], &names[earlier]))
+}
+
+/// A name without the differences that a person overlooks.
+fn plain_form(name: &str) -> String {
+    let number = name.parse::<f64>().ok().filter(|_| name.contains('.'));
+    if let Some(whole) = number.filter(|number| number.fract() == 0.0) {
+        whole.to_string()
+    } else if name.is_ascii() {
+        name.to_ascii_lowercase()
+    } else {
+        name.nfkc().flat_map(char::to_lowercase).collect()
     }
-    let number = name.contains('.').then(|| name.parse::<f64>().ok())??;
-    let whole = number >= 0.0 && number.fract() == 0.0;
-    whole.then(|| (number.to_string(), "how the number is written"))
 }

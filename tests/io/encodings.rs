@@ -33,6 +33,7 @@ fn unicode_is_recognised_inside_any_archive() {
 fn a_code_page_is_guessed_aloud_or_stated() {
     let bytes = b"from,to\nZo\xeb,\x805\n";
     assert_warned(bytes, EDGES, &["line 2", "Windows-1252", "--encoding"]);
+    assert_warned(b"from,to\n\xc3\xa9\xeb,a\n", &["éë>a"], &["line 2"]);
     let stated = |label| read_with(bytes, &ReadOptions::new().encoding(label));
     assert_eq!(stated("windows-1251").unwrap().records, ["Zoл>Ђ5"]);
     assert_eq!(stated("cp1252").unwrap().warnings(), "");

@@ -184,6 +184,11 @@ fn doubtful_rows_are_named() {
         &["`2.0` is not the same vertex as `2`"],
     );
     assert_warned("é,a\ne\u{301},a\n", &["é>a", "e\u{301}>a"], &["Unicode"]);
+    assert_warned(
+        "Bob,a\nBOB,a\n",
+        &["Bob>a", "BOB>a"],
+        &["`BOB` is not the same vertex as `Bob`"],
+    );
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn steers_terminal(c: char) -> bool {
 }
 
 /// Compact JSON that also escapes the control characters which JSON itself allows.
-struct SafeJson;
+pub(crate) struct SafeJson;
 
 impl serde_json::ser::Formatter for SafeJson {
     fn write_string_fragment<W: Write + ?Sized>(

@@ -224,7 +224,12 @@ impl Grammar for Metis {
     }
 
     fn finish(&self, tally: Tally, _: &mut Notes) -> Result<u64, ReadError> {
-        check_count(self.vertices, tally.rows, "METIS rows", self.line)?;
+        check_count(
+            self.vertices,
+            tally.rows,
+            "vertices, each with a row even if it is blank",
+            self.line,
+        )?;
         let halves = self.edges.saturating_mul(2);
         check_count(
             halves,

@@ -130,7 +130,9 @@ impl Table {
     fn missing_end(&self, row: &Row<'_>, side: usize, line: &[u8]) -> ReadError {
         let (line, column) = (excerpt(line), self.columns[side] + 1);
         ReadError::syntax(if row.fields <= 2 && column <= 2 {
-            format!("{line} has only one end, and an edge needs two")
+            format!(
+                "{line} has only one end; begin the line with `# ` to skip it, or check --delimiter"
+            )
         } else {
             format!(
                 "{line} lacks an end in column {column}; \
