@@ -46,7 +46,8 @@ pub fn core_numbers<V: Value, E: Value>(snapshot: &Snapshot<V, E>) -> CoreNumber
         },
         || {
             let mut by_id = Vec::with_capacity(dense.vertex_count());
-            by_id.extend(dense.indices().map(|index| (dense.id_at(index), index)));
+            let all = 0..dense.bound() as u32;
+            by_id.extend(all.filter_map(|index| Some((dense.id_of(index)?, index))));
             by_id.par_sort_unstable_by_key(|&(id, _)| id);
             by_id
         },

@@ -24,6 +24,8 @@ const VERTEX_COST: usize = 16;
 const LANE_COST: usize = 8192;
 /// Collecting one survivor's losses from the lanes costs about as much as this many halves.
 const MERGE_COST: usize = 2;
+/// Vertices in the smallest parallel job that reads only their records.
+const SCAN_JOB: usize = 4096;
 /// How many vertices ahead the adjacency is prefetched; their records go twice as far ahead.
 const LOOKAHEAD: usize = 6;
 
@@ -80,15 +82,15 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     }
 
     fn new(dense: Dense<'a, V, E>) -> Self {
-        let mut sizes = vec![0; dense.bound()];
+        // Not `Dense::indices`, which would fetch all adjacency on the way.
+        let all = 0..dense.bound() as u32;
+        let sizes: Vec<_> = (all.clone().into_par_iter().with_min_len(SCAN_JOB))
+            .map(|v| dense.neighbor_count(v) as u32)
+            .collect();
         let mut survivors = Vec::with_capacity(dense.vertex_count());
-        let mut cost_left = 0;
-        dense.indices().for_each(|v| {
-            let size = dense.neighbor_count(v);
-            sizes[v as usize] = size as u32;
-            cost_left += size + VERTEX_COST;
-            survivors.push(v);
-        });
+        survivors.extend(all.filter(|&v| sizes[v as usize] > 0 || dense.contains(v)));
+        let halves: usize = sizes.iter().map(|&size| size as usize).sum();
+        let cost_left = halves + VERTEX_COST * survivors.len();
         Self {
             dense,
             degrees: sizes.clone(),
@@ -106,11 +108,11 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     fn remove_level(&mut self, floor: u32, level: u32) -> u32 {
         let mut round = Vec::new();
         let mut least = u32::MAX;
-        self.survivors.retain(|&v| {
-            let degree = self.degrees[v as usize];
-            if degree > level {
-                least = least.min(degree);
-            } else if degree >= floor {
+        let degrees = self.degrees.as_slice();
+        keep_if(&mut self.survivors, |v| {
+            let degree = degrees[v as usize];
+            least = least.min(if degree > level { degree } else { u32::MAX });
+            if degree.wrapping_sub(floor) <= level - floor {
                 round.push(v);
             }
             degree > level
@@ -186,7 +188,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     fn recount(&mut self, level: u32, next: &mut Vec<u32>) {
         let degrees = self.degrees.as_slice();
         let survives = |v: u32| degrees[v as usize] > level;
-        self.survivors.retain(|&v| survives(v));
+        keep_if(&mut self.survivors, survives);
         let lost = (self.survivors.par_iter())
             .with_min_len(VERTEX_COST)
             .map(|&v| {
@@ -200,7 +202,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     /// Subtracts `lost`, which runs parallel to the survivors, and drops all that are removed.
     fn sweep(&mut self, level: u32, lost: Vec<u32>, next: &mut Vec<u32>) {
         let mut lost = lost.into_iter();
-        self.survivors.retain(|&v| {
+        keep_if(&mut self.survivors, |v| {
             let lost = lost.next().unwrap_or(0);
             let degree = &mut self.degrees[v as usize];
             if *degree > level {
@@ -212,6 +214,17 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
             *degree > level
         });
     }
+}
+
+/// `Vec::retain` without its branch, which here would often be mispredicted.
+fn keep_if(items: &mut Vec<u32>, mut keep: impl FnMut(u32) -> bool) {
+    let (slots, mut kept) = (items.as_mut_slice(), 0);
+    for at in 0..slots.len() {
+        let item = slots[at];
+        slots[kept] = item;
+        kept += usize::from(keep(item));
+    }
+    items.truncate(kept);
 }
 
 /// Yields `indices` to a caller that reads the neighbours of each, with those already on their way.
