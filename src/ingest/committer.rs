@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::queue::{Queue, Request};
-use super::store::Store;
+use super::store::{Order, Store};
 use crate::sync::{Pool, Receiver};
 use crate::update::Value;
 
@@ -17,7 +17,7 @@ pub(super) struct Committer<'a, V, E> {
     pub(super) batch_size: usize,
 }
 
-impl<V: Value, E: Value> Committer<'_, V, E> {
+impl<'a, V: Value, E: Value> Committer<'a, V, E> {
     /// Serves requests until the queue is closed and empty. A failed store answers each with its
     /// error, so that nobody waits for ever.
     pub(super) fn run(self, receiver: &Receiver<Request<V, E>>) {
@@ -30,11 +30,12 @@ impl<V: Value, E: Value> Committer<'_, V, E> {
             self.queue.room.notify();
             self.serve(requests);
         }
-        {
-            // A single call that found the store open may still be committing.
-            let _order = self.store.order.lock();
-            self.store.health.stop();
-        }
+        // A single call that found the store open may still be committing.
+        let order = self.store.order.lock();
+        self.store.health.stop();
+        let answer_snapshots = self.prepare_snapshots(&order, true);
+        drop(order);
+        answer_snapshots();
         self.store.published.notify();
     }
 
@@ -48,14 +49,11 @@ impl<V: Value, E: Value> Committer<'_, V, E> {
 
     fn serve(&self, requests: Vec<Request<V, E>>) {
         let (store, count) = (self.store, requests.len());
-        let (mut batches, mut tickets, mut snapshots) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut batches, mut tickets) = (Vec::new(), Vec::new());
         for request in requests {
-            match request {
-                Request::Commit(batch, reply) => {
-                    batches.push(batch);
-                    tickets.push(reply);
-                }
-                Request::Snapshot(reply) => snapshots.push(reply),
+            if let Request::Commit(batch, reply) = request {
+                batches.push(batch);
+                tickets.push(reply);
             }
         }
 
@@ -67,7 +65,7 @@ impl<V: Value, E: Value> Committer<'_, V, E> {
                 .contain(|| store.commit(&mut order, &mut batches, Some(&self.pool)))
                 .flatten();
         }
-        let snapshot = (!snapshots.is_empty()).then(|| store.freeze(&order));
+        let answer_snapshots = self.prepare_snapshots(&order, false);
         drop(order);
 
         self.queue.finish(count);
@@ -83,18 +81,33 @@ impl<V: Value, E: Value> Committer<'_, V, E> {
                     .zip(receipts)
                     .for_each(|(ticket, receipt)| ticket.answer(Ok(receipt)));
             }
-            Err(error) => tickets
-                .iter()
-                .for_each(|ticket| ticket.answer(Err(error.clone()))),
+            Err(error) => {
+                // A commit that unwound has left its values, whose `Drop` must not end this thread.
+                for batch in &mut batches {
+                    store.health.drop_all(&mut batch.payloads);
+                }
+                for ticket in &tickets {
+                    ticket.answer(Err(error.clone()));
+                }
+            }
         }
-        if let Some(snapshot) = snapshot {
+        answer_snapshots();
+        store.published.notify();
+    }
+
+    /// Takes a snapshot if anybody wants one. The closure hands it out, and is for after the commit
+    /// lock is released, as it runs wakers.
+    fn prepare_snapshots(&self, order: &Order, last: bool) -> impl FnOnce() + use<'a, V, E> {
+        let (store, replies) = (self.store, self.queue.take_snapshot_requests(last));
+        let snapshot = (!replies.is_empty()).then(|| store.freeze(order));
+        move || {
+            let Some(snapshot) = snapshot else { return };
             // If nobody waits for it any more, dropping the snapshot may drop values.
             let _ = store.health.contain(move || {
-                snapshots
-                    .iter()
-                    .for_each(|reply| reply.answer(snapshot.clone()));
+                for reply in replies {
+                    reply.answer(snapshot.clone());
+                }
             });
         }
-        store.published.notify();
     }
 }

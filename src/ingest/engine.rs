@@ -213,20 +213,10 @@ impl<V: Value, E: Value> Engine<V, E> {
         {
             return snapshot;
         }
-        let reply = Reply::new();
-        if self
-            .queue
-            .send_async(Request::Snapshot(reply.clone()))
-            .await
-            .is_ok()
-        {
-            return reply.await;
+        match self.queue.request_snapshot() {
+            Some(reply) => reply.await,
+            // The last epoch is out, so no commit holds the lock.
+            None => self.store.snapshot(),
         }
-        // Closed: once the last epoch is out, no commit holds the lock.
-        self.store
-            .published
-            .until(|| self.store.health.check_running().err())
-            .await;
-        self.store.snapshot()
     }
 }

@@ -1,5 +1,6 @@
 //! Whether the store still takes updates, and why not.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::StoreError;
@@ -75,11 +76,8 @@ impl Health {
     pub(super) fn contain<T>(&self, work: impl FnOnce() -> T) -> Result<T, StoreError> {
         // Unwind safety is what the flag is for: nobody reads a shard without checking it.
         catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text
-                .or(panic.downcast_ref::<&str>().copied())
-                .unwrap_or("a panic with no message");
-            self.cause.lock().get_or_insert_with(|| text.to_owned());
+            let message = into_message(panic);
+            self.cause.lock().get_or_insert(message);
             self.flags.fetch_or(FAILED, Ordering::Release);
             self.error()
         })
@@ -95,4 +93,16 @@ impl Health {
             let _ = self.contain(|| while values.pop().is_some() {});
         }
     }
+}
+
+/// The message of a caught panic. Its payload can be of any type, and may panic again when dropped.
+#[cold]
+pub(super) fn into_message(panic: Box<dyn Any + Send>) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let message = text
+        .or(panic.downcast_ref::<&str>().copied())
+        .unwrap_or("a panic with no message")
+        .to_owned();
+    let _ = catch_unwind(AssertUnwindSafe(|| drop(panic))).map_err(std::mem::forget);
+    message
 }

@@ -1,19 +1,27 @@
 //! The bounded channel that fixes the total order of batches.
 //!
-//! Closing drops the queue's own sender. The channel disconnects once the sends in progress have
-//! ended, and the committer receives until then, so no request that got in is left unanswered.
+//! Nobody waits inside the channel. Threads and tasks that find it full wait on one signal, which
+//! wakes the longest waiting first, so neither kind shuts the other out.
+//!
+//! Closing drops the only sender. The committer receives until the channel is empty, so no request
+//! that got in is left unanswered.
 
 use super::batch::Batch;
 use super::receipt::Receipt;
 use super::signal::Signal;
 use super::ticket::Reply;
 use crate::merge::Snapshot;
-use crate::sync::{AtomicUsize, Mutex, Ordering, Receiver, Sender, TrySendError, bounded};
+use crate::sync::{
+    AtomicUsize, Mutex, Ordering, Receiver, Sender, TrySendError, block_on, bounded,
+};
 
 pub(super) enum Request<V, E> {
     Commit(Batch<V, E>, Reply<Receipt>),
-    Snapshot(Reply<Snapshot<V, E>>),
+    /// Wakes the committer, so that it looks at the requests for a snapshot.
+    Nudge,
 }
+
+pub(super) type SnapshotReply<V, E> = Reply<Snapshot<V, E>>;
 
 /// The store is closed.
 pub(super) struct Disconnected;
@@ -25,6 +33,9 @@ pub(super) struct Queue<V, E> {
     unfinished: AtomicUsize,
     /// Notified when requests leave the channel, and on closing.
     pub(super) room: Signal,
+    /// Who wants a snapshot of the next epoch to end; `None` once the committer has stopped. They
+    /// wait beside the channel, where producers that keep it full cannot delay them.
+    snapshots: Mutex<Option<Vec<SnapshotReply<V, E>>>>,
     /// Empty batches whose buffers can be used again.
     spares: Mutex<Vec<Batch<V, E>>>,
     pub(super) capacity: usize,
@@ -37,22 +48,17 @@ impl<V, E> Queue<V, E> {
             sender: Mutex::new(Some(sender)),
             unfinished: AtomicUsize::new(0),
             room: Signal::new(),
+            snapshots: Mutex::new(Some(Vec::new())),
             spares: Mutex::new(Vec::new()),
             capacity,
         };
         (queue, receiver)
     }
 
-    /// A sender of the caller's own, so that no lock is held while it waits.
-    fn sender(&self) -> Option<Sender<Request<V, E>>> {
-        self.sender.lock().clone()
-    }
-
     /// Waits for room.
     pub(super) fn send(&self, request: Request<V, E>) -> Result<(), Disconnected> {
-        let sender = self.sender().ok_or(Disconnected)?;
-        self.unfinished.fetch_add(1, Ordering::Relaxed);
-        sender.send(request).map_err(|_| Disconnected)
+        self.try_send(request)?
+            .map_or(Ok(()), |request| block_on(self.send_async(request)))
     }
 
     /// Hands the request back if there is no room.
@@ -60,7 +66,8 @@ impl<V, E> Queue<V, E> {
         &self,
         request: Request<V, E>,
     ) -> Result<Option<Request<V, E>>, Disconnected> {
-        let sender = self.sender().ok_or(Disconnected)?;
+        let sender = self.sender.lock();
+        let sender = sender.as_ref().ok_or(Disconnected)?;
         self.unfinished.fetch_add(1, Ordering::Relaxed);
         match sender.try_send(request) {
             Ok(()) => Ok(None),
@@ -84,6 +91,34 @@ impl<V, E> Queue<V, E> {
         self.room.until(attempt).await
     }
 
+    /// Asks the committer for a snapshot, unless it has stopped.
+    ///
+    /// It takes the list after every request that it receives, and when it stops. Whoever is first
+    /// on the list sends a nudge, and one of these cases holds:
+    ///
+    /// 1. the nudge gets in, and the committer will receive it;
+    /// 2. the channel is full, and the committer will receive what fills it;
+    /// 3. the channel is closed, and the committer is about to stop.
+    pub(super) fn request_snapshot(&self) -> Option<SnapshotReply<V, E>> {
+        let reply = Reply::new();
+        let first = {
+            let mut snapshots = self.snapshots.lock();
+            let waiting = snapshots.as_mut()?;
+            waiting.push(reply.clone());
+            waiting.len() == 1
+        };
+        if first {
+            let _ = self.try_send(Request::Nudge);
+        }
+        Some(reply)
+    }
+
+    /// The requests for a snapshot. After the `last` call, no more are accepted.
+    pub(super) fn take_snapshot_requests(&self, last: bool) -> Vec<SnapshotReply<V, E>> {
+        let next = (!last).then(Vec::new);
+        std::mem::replace(&mut *self.snapshots.lock(), next).unwrap_or_default()
+    }
+
     pub(super) fn finish(&self, requests: usize) {
         // Release, for `is_idle`: whoever sees zero comes after these commits.
         self.unfinished.fetch_sub(requests, Ordering::Release);
@@ -95,7 +130,7 @@ impl<V, E> Queue<V, E> {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.sender().map_or(0, |sender| sender.len())
+        self.sender.lock().as_ref().map_or(0, Sender::len)
     }
 
     pub(super) fn close(&self) {

@@ -6,6 +6,7 @@ use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::task::{Poll, Waker};
 
+use super::health::into_message;
 use crate::sync::Mutex;
 
 /// A waiter registers and then checks its condition; a notifier changes the condition and then
@@ -13,6 +14,8 @@ use crate::sync::Mutex;
 ///
 /// 1. the waiter has the lock first, and the notifier finds its waker;
 /// 2. the notifier has it first, and the waiter's check sees the change.
+///
+/// Waiters are woken in the order in which they began to wait.
 pub(super) struct Signal(Mutex<Waiters>);
 
 #[derive(Default)]
@@ -21,16 +24,33 @@ struct Waiters {
     keys_given: u64,
 }
 
-/// Takes its waker out again, so that futures that are dropped leave nothing behind.
+/// A waiter's place in line. It takes its waker out again, so that futures that are dropped leave
+/// nothing behind.
 struct Registration<'a> {
     signal: &'a Signal,
-    key: u64,
+    /// Given at the first wait, and kept through wake-ups that come to nothing.
+    key: Option<u64>,
+}
+
+impl Registration<'_> {
+    fn set(&mut self, waker: Waker) {
+        let mut waiters = self.signal.0.lock();
+        let key = *self.key.get_or_insert_with(|| {
+            waiters.keys_given += 1;
+            waiters.keys_given
+        });
+        let _previous = waiters.wakers.insert(key, waker);
+        // Dropping a waker runs the caller's code.
+        drop(waiters);
+    }
 }
 
 impl Drop for Registration<'_> {
     fn drop(&mut self) {
-        // Bound to a name, so that it is dropped after the lock is released.
-        let _waker = self.signal.0.lock().wakers.remove(&self.key);
+        if let Some(key) = self.key {
+            // Bound to a name, so that it is dropped after the lock is released.
+            let _waker = self.signal.0.lock().wakers.remove(&key);
+        }
     }
 }
 
@@ -49,22 +69,17 @@ impl Signal {
         }
     }
 
-    fn register(&self, waker: Waker) -> Registration<'_> {
-        let mut waiters = self.0.lock();
-        waiters.keys_given += 1;
-        let key = waiters.keys_given;
-        waiters.wakers.insert(key, waker);
-        Registration { signal: self, key }
-    }
-
     /// Calls `check` now and after each notification, until it answers.
     pub(super) async fn until<T>(&self, mut check: impl FnMut() -> Option<T>) -> T {
         if let Some(answer) = check() {
             return answer;
         }
-        let mut registration = None;
+        let mut registration = Registration {
+            signal: self,
+            key: None,
+        };
         poll_fn(|context| {
-            registration.replace(self.register(context.waker().clone()));
+            registration.set(context.waker().clone());
             check().map_or(Poll::Pending, Poll::Ready)
         })
         .await
@@ -73,5 +88,5 @@ impl Signal {
 
 /// A waker is the caller's code, and its panic must not end the committer or strand other waiters.
 pub(super) fn wake(waker: Waker) {
-    let _ = catch_unwind(AssertUnwindSafe(|| waker.wake()));
+    let _ = catch_unwind(AssertUnwindSafe(|| waker.wake())).map_err(into_message);
 }

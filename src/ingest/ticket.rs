@@ -49,15 +49,16 @@ impl<T> Reply<T> {
     }
 }
 
-impl<T> Future for Reply<T> {
+/// The answer stays in the slot, or a ticket that is waited for after a poll took it would hang.
+impl<T: Clone> Future for Reply<T> {
     type Output = Result<T, StoreError>;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         // Declared before the guard, so that wakers are cloned and dropped outside the lock.
         let mut waker = Some(context.waker().clone());
         let mut slot = self.0.lock();
-        if let Some(answer) = slot.answer.take() {
-            return Poll::Ready(answer);
+        if let Some(answer) = &slot.answer {
+            return Poll::Ready(answer.clone());
         }
         std::mem::swap(&mut slot.waker, &mut waker);
         Poll::Pending
@@ -68,6 +69,9 @@ impl<T> Future for Reply<T> {
 ///
 /// [`wait`](Self::wait) for it or `.await` it, on any runtime. If the ticket is dropped the batch
 /// is committed all the same.
+///
+/// Wakers run on the thread that commits. Like any waker they should only schedule their task: one
+/// that blocks holds up the next epoch, and one that waits for that epoch never returns.
 #[must_use = "the batch is committed either way, but only its receipt tells of refusals and failure"]
 pub struct Ticket(pub(super) Reply<Receipt>);
 
