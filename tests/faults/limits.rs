@@ -1,0 +1,77 @@
+//! Settings out of range, and the vertex limit.
+
+use shardgraph::{BuildError, Graph, GraphBuilder, Refusal, Update};
+
+#[test]
+fn zero_and_huge_settings_are_errors() {
+    type Setter = fn(GraphBuilder, usize) -> GraphBuilder;
+    let settings: [(&str, Setter); 4] = [
+        ("shards", GraphBuilder::shards),
+        ("threads", GraphBuilder::threads),
+        ("batch_size", GraphBuilder::batch_size),
+        ("queue_capacity", GraphBuilder::queue_capacity),
+    ];
+    for (name, set) in settings {
+        for value in [0, usize::MAX] {
+            let error = set(Graph::builder(), value).build().unwrap_err();
+            assert!(matches!(error, BuildError::OutOfRange { setting, .. } if setting == name));
+            assert!(
+                error.to_string().ends_with(&format!("not {value}")),
+                "{error}"
+            );
+        }
+    }
+    assert!(Graph::builder().vertex_limit(0).build().is_err());
+}
+
+#[test]
+fn an_insert_beyond_the_vertex_limit_is_refused_and_creates_nothing() {
+    let graph = Graph::builder().shards(1).vertex_limit(3).build().unwrap();
+    let full = Err(Refusal::VertexLimit.into());
+    assert_eq!(graph.insert_edge(1, 2), Ok(true));
+    // There is room for one of the two ends.
+    assert_eq!(graph.insert_edge(3, 4), full);
+    assert_eq!(graph.vertex_count(), 2);
+    assert_eq!(graph.insert_vertex(5), Ok(true));
+    assert_eq!(graph.insert_vertex(6), full);
+    assert_eq!(graph.insert_directed_edge(6, 1), full);
+    assert_eq!(graph.insert_edge(1, 5), Ok(true));
+    assert_eq!(graph.remove_vertex(2), Ok(true));
+    assert_eq!(graph.insert_edge(1, 6), Ok(true));
+    assert_eq!((graph.vertex_count(), graph.degree(1)), (3, Some(2)));
+}
+
+#[test]
+fn both_ends_agree_on_a_refusal_at_the_limit() {
+    let graph = Graph::builder().shards(4).vertex_limit(50).build().unwrap();
+    let pairs: Vec<_> = (0..1000).map(|u| (u % 300, 300 + u % 311)).collect();
+    let updates = pairs.iter().map(|&(u, v)| Update::insert_edge(u, v));
+    let receipt = graph.submit(updates).unwrap().wait().unwrap();
+    assert!(receipt.applied > 0 && receipt.refused > 0);
+    assert!(
+        receipt
+            .refusals
+            .iter()
+            .all(|refusal| refusal.reason == Refusal::VertexLimit)
+    );
+
+    let snapshot = graph.snapshot();
+    for (position, &(u, v)) in pairs.iter().enumerate() {
+        let accepted = receipt
+            .refusals
+            .iter()
+            .all(|refusal| refusal.position != position);
+        assert_eq!(
+            [snapshot.has_edge(u, v), snapshot.has_edge(v, u)],
+            [accepted; 2]
+        );
+    }
+    assert!(snapshot.summary().min_degree.unwrap().degree > 0);
+    assert!(
+        graph
+            .counters()
+            .shards
+            .iter()
+            .all(|shard| shard.vertices <= 50)
+    );
+}

@@ -1,0 +1,9 @@
+//! What the store does when values, callers or settings misbehave, and how its async calls wait.
+
+mod asynchronous;
+mod callers;
+mod counters;
+mod limits;
+mod support;
+mod threads;
+mod values;
