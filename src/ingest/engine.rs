@@ -50,7 +50,7 @@ impl<V, E> fmt::Debug for TrySubmitError<V, E> {
 
 pub(crate) struct Engine<V, E> {
     pub(crate) store: Arc<Store<V, E>>,
-    queue: Arc<Queue<V, E>>,
+    pub(super) queue: Arc<Queue<V, E>>,
     pub(super) batch_size: usize,
     /// Locked while the thread is joined, so that a second `close` waits as long as the first.
     committer: Mutex<Option<JoinHandle<()>>>,

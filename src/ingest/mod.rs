@@ -15,6 +15,8 @@ mod engine;
 mod epoch;
 mod health;
 mod live;
+#[cfg(feature = "io")]
+mod load;
 mod queue;
 mod receipt;
 mod removal;
@@ -28,6 +30,8 @@ mod writer;
 pub use counters::{Counters, ShardSize};
 pub use engine::TrySubmitError;
 pub(crate) use engine::{Engine, Settings};
+#[cfg(feature = "io")]
+pub(crate) use load::{Image, Unloaded};
 pub use receipt::{Receipt, RefusedUpdate};
 pub use ticket::Ticket;
 pub use writer::Writer;

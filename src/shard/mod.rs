@@ -12,6 +12,8 @@ mod adjacency;
 mod apply;
 mod buckets;
 mod ids;
+#[cfg(feature = "io")]
+mod load;
 mod page;
 mod partition;
 mod rules;

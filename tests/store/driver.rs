@@ -51,6 +51,21 @@ impl<T: Number> Driver<T> {
         }
     }
 
+    /// The same graph, taken through a checkpoint into a new store.
+    #[cfg(feature = "io")]
+    pub(crate) fn reloaded(&self, shards: usize) -> Self
+    where
+        T: serde::Serialize + serde::de::DeserializeOwned,
+    {
+        use shardgraph::io::{Labels, checkpoint};
+
+        let (mut bytes, mut next) = (Vec::new(), Self::new(shards, self.batch_size));
+        checkpoint::write(&mut bytes, &self.graph.snapshot(), &Labels::new()).unwrap();
+        checkpoint::read(&bytes[..], &next.graph, &Labels::new()).unwrap();
+        (next.model, next.sequence) = (self.model.clone(), 1);
+        next
+    }
+
     /// Commits the updates, of which there is at least one, and returns their outcomes.
     pub(crate) fn apply(&mut self, route: Route, ops: &[Op]) -> Vec<Outcome> {
         let outcomes: Vec<_> = ops.iter().map(|&op| self.model.apply::<T>(op)).collect();

@@ -29,7 +29,7 @@ fn vertex(rng: &mut Rng, ids: u64) -> VertexId {
     }
 }
 
-fn op(rng: &mut Rng, plan: Plan) -> Op {
+pub(crate) fn op(rng: &mut Rng, plan: Plan) -> Op {
     let (u, v, value) = (vertex(rng, plan.ids), vertex(rng, plan.ids), rng.u32(..5));
     if rng.u32(..plan.removal_every) == 0 {
         return Op::RemoveVertex(u);

@@ -6,6 +6,8 @@ mod compare;
 mod driver;
 mod histories;
 mod hubs;
+#[cfg(feature = "io")]
+mod loaded;
 mod model;
 mod removal;
 mod table;
