@@ -68,7 +68,7 @@ pub(super) fn refuse_binary(text: &[u8]) -> Result<(), ReadError> {
     const SIGNATURES: [(usize, &[u8], &str); 7] = [
         (0, b"PK\x03\x04", "a zip archive or an Excel workbook"),
         (0, b"\xd0\xcf\x11\xe0", "an Excel workbook"),
-        (4, b"1AY&SY", "a bzip2 archive"),
+        (0, b"BZh91AY&SY", "a bzip2 archive"),
         (0, b"\xfd7zXZ", "an xz archive"),
         (257, b"ustar\0", "a tar archive"),
         (257, b"ustar  \0", "a tar archive"),

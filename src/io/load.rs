@@ -38,6 +38,8 @@ impl Reader<'_> {
     /// Applies the remaining records to `graph` in file order, with default values, and returns
     /// once they are committed. Parsing and ingestion overlap.
     ///
+    /// A checkpoint keeps its own directions, and needs an empty graph without values.
+    ///
     /// ```
     /// use shardgraph::Graph;
     /// use shardgraph::io::{ReadOptions, Reader};
@@ -58,6 +60,13 @@ impl Reader<'_> {
     ) -> Result<LoadReport, LoadError> {
         let directed = self.directed;
         let mut report = LoadReport::default();
+        if self.restore(graph).map_err(|error| LoadError::Read {
+            error,
+            applied: report,
+        })? {
+            report.records = graph.edge_count();
+            return Ok(report);
+        }
         let mut writer = graph.writer();
         // Where nothing is removed, lone vertices can go by another writer, and so stay out of the
         // count of repeats.

@@ -19,7 +19,7 @@ pub(super) fn warning(labels: &Labels) -> Option<String> {
         // A plain number that is a name all the same lies in the reserved range.
         plain != *name && own_id(&plain).is_some()
     };
-    let (name, twin) = match names.par_iter().find_first(|name| is_number(name)) {
+    let (name, twin) = match in_parallel(&names).find_first(|name| is_number(name)) {
         Some(name) => (name, &plain_form(name)),
         None => first_twins(&names)?,
     };
@@ -30,12 +30,15 @@ pub(super) fn warning(labels: &Labels) -> Option<String> {
     ))
 }
 
+/// Few names are not worth waiting for the pool.
+fn in_parallel(names: &[String]) -> impl IndexedParallelIterator<Item = &String> {
+    names.par_iter().with_min_len(4096)
+}
+
 fn first_twins(names: &[String]) -> Option<(&String, &String)> {
     // Sorting hashes takes far less memory than a map of all plain forms.
     let hasher = RandomState::new();
-    let hashes = names
-        .par_iter()
-        .map(|name| hasher.hash_one(plain_form(name)));
+    let hashes = in_parallel(names).map(|name| hasher.hash_one(plain_form(name)));
     let mut hashes: Vec<_> = hashes.zip(0..names.len()).collect();
     hashes.par_sort_unstable();
     let twins = hashes.array_windows().filter(|[a, b]| a.0 == b.0);

@@ -25,6 +25,7 @@ mod pipeline;
 mod reader;
 mod record;
 mod replace;
+mod restore;
 mod scan;
 mod weights;
 mod write;

@@ -12,7 +12,8 @@ use super::decode::{self, Stream};
 use super::grammar::Head;
 use super::note::Notes;
 use super::pipeline::Pipeline;
-use super::{Format, Labels, Note, ReadError, ReadOptions, Record, detect, lookalike};
+use super::{Format, Labels, Note, ReadError, ReadOptions, Record, detect, lookalike, restore};
+use crate::{Graph, Value};
 
 /// Declared vertices come in blocks of about the size that a chunk of text gives.
 const DECLARED_PER_BLOCK: usize = 1 << 16;
@@ -22,6 +23,8 @@ const DECLARED_PER_BLOCK: usize = 1 << 16;
 /// [`load`](Self::load) puts the file into a graph. As an iterator, the reader gives the records
 /// in file order, a block at a time, and ends after the first error. Either way it streams, parses
 /// on rayon's current pool, and takes time linear in the file and memory linear in its names.
+///
+/// A checkpoint is not streamed. Its records are its edges in the order of their ids.
 ///
 /// Look at the [`notes`](Self::notes) afterwards: they tell what was skipped or guessed.
 ///
@@ -47,6 +50,7 @@ pub struct Reader<'a> {
 
 enum Stage<'a> {
     Rows(Box<Pipeline<'a>>),
+    Checkpoint(Stream<'a>),
     Declared(Range<u64>),
     /// The records before the error have been handed out.
     Failed(ReadError),
@@ -69,8 +73,23 @@ impl<'a> Reader<'a> {
     /// If the source fails, its content is binary or of an unknown kind, its header is malformed
     /// or over a limit, or the options do not fit it.
     pub fn new(source: impl Read + Send + 'a, options: &ReadOptions) -> Result<Self, ReadError> {
-        let stream = decode::decompress(Box::new(source))?;
-        Self::of_text(stream, options)
+        let (start, stream) = decode::peek(decode::decompress(Box::new(source))?)?;
+        let is_checkpoint = match options.format {
+            Some(format) => format == Format::Checkpoint,
+            // A checkpoint that lost its start, or all of it, must not pass for text.
+            None => restore::recognise(&start) || options.hint == Some(Format::Checkpoint),
+        };
+        if !is_checkpoint {
+            return Self::of_text(stream, options);
+        }
+        Ok(Self {
+            format: Format::Checkpoint,
+            has_values: false,
+            directed: options.directed,
+            labels: options.labels.clone().unwrap_or_default(),
+            notes: Notes::default(),
+            stage: Stage::Checkpoint(stream),
+        })
     }
 
     fn of_text(stream: Stream<'a>, options: &ReadOptions) -> Result<Self, ReadError> {
@@ -123,6 +142,22 @@ impl<'a> Reader<'a> {
         self.notes.as_slice()
     }
 
+    /// Loads an unread checkpoint, and tells whether there was one.
+    pub(super) fn restore<V: Value, E: Value>(
+        &mut self,
+        graph: &Graph<V, E>,
+    ) -> Result<bool, ReadError> {
+        match mem::replace(&mut self.stage, Stage::Done) {
+            Stage::Checkpoint(stream) => {
+                restore::into_graph(stream, graph, &self.labels, &mut self.notes).map(|()| true)
+            }
+            stage => {
+                self.stage = stage;
+                Ok(false)
+            }
+        }
+    }
+
     /// Takes the next block of rows, or at their end checks the file as a whole.
     fn advance(&mut self, mut pipeline: Box<Pipeline<'a>>) -> Result<Vec<Record>, ReadError> {
         if let Some(mut block) = pipeline.next(&mut self.notes) {
@@ -146,6 +181,9 @@ impl Iterator for Reader<'_> {
         loop {
             let block = match mem::replace(&mut self.stage, Stage::Done) {
                 Stage::Rows(pipeline) => self.advance(pipeline),
+                Stage::Checkpoint(stream) => {
+                    restore::records(stream, &self.labels, &mut self.notes)
+                }
                 Stage::Declared(mut vertices) if !vertices.is_empty() => {
                     let block = vertices.by_ref().take(DECLARED_PER_BLOCK);
                     let block = block.map(Record::Declared).collect();

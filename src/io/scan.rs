@@ -1,5 +1,7 @@
 //! Lines, words and numbers in bytes. A line ends with LF, CRLF or CR.
 
+use std::num::NonZero;
+
 use super::ReadError;
 use super::error::excerpt;
 
@@ -111,12 +113,17 @@ impl Digits {
         Self(u64::from_le_bytes(bytes) ^ (Self::ONES * 0x30))
     }
 
-    /// How many digits it begins with.
+    /// The top bit of each byte is set at least at the first that is no digit, and not before.
     #[inline]
-    fn count(self) -> usize {
+    fn others(self) -> u64 {
         // Adding 0x76 sets the top bit of a byte over 9. A carry only spoils later bytes.
-        let others = (self.0.wrapping_add(Self::ONES * 0x76) | self.0) & (Self::ONES * 0x80);
-        others.trailing_zeros() as usize / 8
+        (self.0.wrapping_add(Self::ONES * 0x76) | self.0) & (Self::ONES * 0x80)
+    }
+
+    /// How many digits it begins with, if that is fewer than eight.
+    #[inline]
+    fn count(self) -> Option<usize> {
+        NonZero::new(self.others()).map(|others| others.trailing_zeros() as usize / 8)
     }
 
     /// The value of all eight digits: neighbours merge into pairs, fours and then the whole.
@@ -127,12 +134,10 @@ impl Digits {
         fours.wrapping_mul((10_000 << 32) + 1) >> 32
     }
 
-    /// `high` followed by the first `count` digits, which are fewer than eight.
+    /// The value of the first `count` digits, which are fewer than eight.
     #[inline]
-    fn append_to(self, high: u64, count: usize) -> Option<u64> {
-        const POWERS: [u64; 8] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000];
-        let low = Self((self.0 << 8) << (56 - 8 * count)).value();
-        high.checked_mul(POWERS[count])?.checked_add(low)
+    fn prefix(self, count: usize) -> u64 {
+        Self((self.0 << 8) << (56 - 8 * count)).value()
     }
 }
 
@@ -141,21 +146,31 @@ impl Digits {
 /// This is the readers' fast path, which takes eight digits a step. It declines whatever is
 /// unusual, and the last 23 bytes of a text, so each caller has a general path too.
 #[inline(always)]
-pub(super) fn plain_number(text: &[u8]) -> Option<(u64, &[u8])> {
-    let window = text.first_chunk::<24>()?;
-    if matches!(window, [b'0', b'0'..=b'9', ..]) || !window[0].is_ascii_digit() {
-        return None;
-    }
-    let mut high = 0;
-    for (step, &bytes) in window.as_chunks::<8>().0.iter().enumerate() {
-        let digits = Digits::new(bytes);
-        let count = digits.count();
-        if count < 8 {
-            return Some((digits.append_to(high, count)?, &text[8 * step + count..]));
-        }
-        high = high.checked_mul(100_000_000)?.checked_add(digits.value())?;
-    }
-    None
+fn plain_number(text: &[u8]) -> Option<(u64, &[u8])> {
+    const POWERS: [u64; 8] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000];
+    let (words, _) = text.first_chunk::<24>()?.as_chunks::<8>();
+    let [first, second, third] = [0, 1, 2].map(|word| Digits::new(words[word]));
+    let (number, length) = if let Some(count) = first.count() {
+        (first.prefix(count), count)
+    } else if let Some(count) = second.count() {
+        (
+            first.value() * POWERS[count] + second.prefix(count),
+            8 + count,
+        )
+    } else {
+        let (high, count) = (first.value() * 100_000_000 + second.value(), third.count()?);
+        (
+            high.checked_mul(POWERS[count])?
+                .checked_add(third.prefix(count))?,
+            16 + count,
+        )
+    };
+    let is_plain = if text[0] == b'0' {
+        length == 1
+    } else {
+        length > 0
+    };
+    is_plain.then(|| (number, &text[length..]))
 }
 
 /// Two plain numbers with one `separator` between them, and the rest.

@@ -1,8 +1,10 @@
 //! Writes a snapshot in any format.
 
+use std::any::Any;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use super::checkpoint::{self, CheckpointError};
 use super::export::Export;
 use super::fields::Delimiter;
 use super::format::Compression;
@@ -14,7 +16,7 @@ use crate::{Snapshot, Value};
 /// Writes the vertices and edges of a snapshot, and returns notes on what the format cannot hold.
 ///
 /// Vertices are spelled by `labels` and come in the order of their ids, so equal graphs give equal
-/// files. Values are left out: the [`checkpoint`](super::checkpoint) module keeps them. It takes
+/// files. Values are left out: the [`checkpoint`] module keeps them. It takes
 /// O(n) memory and O((n + m) log n) time, and `out` needs no buffering.
 ///
 /// ```
@@ -31,13 +33,16 @@ use crate::{Snapshot, Value};
 /// ```
 ///
 /// # Errors
-/// If `out` fails.
+/// If `out` fails, or a snapshot with values is to become a checkpoint.
 pub fn write<V: Value, E: Value>(
     out: impl Write,
     snapshot: &Snapshot<V, E>,
     labels: &Labels,
     format: Format,
 ) -> io::Result<Vec<Note>> {
+    if format == Format::Checkpoint {
+        return write_checkpoint(out, snapshot, labels).map(|()| Vec::new());
+    }
     let mut buffered = BufWriter::with_capacity(1 << 16, out);
     let mut export = Export::new(snapshot, labels, format);
     if size_of::<V>() + size_of::<E>() > 0 {
@@ -55,10 +60,21 @@ pub fn write<V: Value, E: Value>(
         Format::UpdateLog => update_log::write(graph, out),
         Format::GraphMl => graphml::write(graph, out),
         Format::Dot => dot::write(graph, out),
-        Format::Checkpoint => Err(io::ErrorKind::Unsupported.into()),
+        Format::Checkpoint => unreachable!("written above"),
     }?;
     buffered.flush()?;
     Ok(export.notes.into_vec())
+}
+
+fn write_checkpoint(out: impl Write, snapshot: &dyn Any, labels: &Labels) -> io::Result<()> {
+    let plain = snapshot.downcast_ref::<Snapshot>().ok_or_else(|| {
+        let cause = "a snapshot with values is saved through `checkpoint::write`";
+        io::Error::new(io::ErrorKind::Unsupported, cause)
+    })?;
+    checkpoint::write(out, plain, labels).map_err(|error| match error {
+        CheckpointError::Io(error) => error,
+        other => io::Error::other(other),
+    })
 }
 
 /// Like [`write()`], to a file, which is compressed if its name ends in `.gz` or `.zst`.
@@ -66,7 +82,7 @@ pub fn write<V: Value, E: Value>(
 /// The file is replaced as a whole, so a failure or a kill leaves the previous one.
 ///
 /// # Errors
-/// If the file cannot be written.
+/// As [`write()`], and if the file cannot be made.
 pub fn save<V: Value, E: Value>(
     path: impl AsRef<Path>,
     snapshot: &Snapshot<V, E>,

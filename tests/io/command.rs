@@ -166,6 +166,8 @@ fn convert_goes_by_the_extension() {
         "a.col",
         "a.gr",
         "a.updates",
+        "a.sg",
+        "a.sg.gz",
     ] {
         let path = directory.path().join(name);
         let path = path.to_str().unwrap();
@@ -186,6 +188,30 @@ fn convert_goes_by_the_extension() {
             .unwrap()
             .starts_with(b"\x1f\x8b")
     );
+}
+
+#[test]
+fn every_command_reads_a_checkpoint() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("kite.sg");
+    let name = path.to_str().unwrap();
+    run_with(&["convert", "-", name, "--directed"], KITE).success();
+    let bytes = fs::read(&path).unwrap();
+    for args in [
+        &["cores", "-"][..],
+        &["order", "-"],
+        &["communities", "-", "-k", "2"],
+        &["convert", "-", "-"],
+    ] {
+        let from_text = run_with(&[args, &["--directed"]].concat(), KITE);
+        assert_eq!(run_with(args, &bytes).success(), from_text.success());
+    }
+    let replayed = run(&["replay", name, "--json", "--directed"]).json();
+    assert_eq!([&replayed["vertices"], &replayed["edges"]], [5, 5]);
+    for length in [0, 3, bytes.len() - 1] {
+        fs::write(&path, &bytes[..length]).unwrap();
+        assert!(run(&["stats", name]).failure(1).contains("checkpoint"));
+    }
 }
 
 #[test]

@@ -65,6 +65,8 @@ fn an_archive_that_is_cut_anywhere_is_refused() {
 fn other_kinds_of_file_are_refused() {
     assert_refused(b"\x7fELF\x02\x01\x01\0\0\0 1 2", 1, "binary");
     assert_refused(b"\x89\x01\x02 \xff\x03\n\x04\xfe \x05\n", None, "binary");
+    assert_clean("a b\n1AY&SY a\n", &["a>b", "1AY&SY>a"]);
+    assert_refused(b"BZh91AY&SY a\n", None, "bzip2");
     assert_refused(b"PK\x03\x04 a\n", None, "zip");
     assert_refused("<?xml version=\"1.0\"?>\n<graphml>\n", 1, "XML");
     assert_refused("// made by hand\ndigraph G {\n a -> b\n}\n", 2, "DOT");

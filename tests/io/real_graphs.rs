@@ -50,7 +50,9 @@ fn every_file_gives_its_figures() {
 fn every_file_survives_every_format() {
     let directory = tempfile::tempdir().unwrap();
     for expected in common::expected() {
-        for extension in ["txt", "csv", "tsv", "mtx", "graph", "col", "gr", "updates"] {
+        for extension in [
+            "txt", "csv", "tsv", "mtx", "graph", "col", "gr", "updates", "sg",
+        ] {
             let (from, to) = (
                 expected.path(),
                 directory.path().join("copy").with_extension(extension),

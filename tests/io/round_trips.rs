@@ -182,6 +182,7 @@ fn each_format_says_what_it_cannot_hold() {
         .snapshot();
     let notes = io::write(Vec::new(), &valued, &labels, Format::Csv).unwrap();
     assert!(notes[0].to_string().contains("values"));
+    assert!(io::write(Vec::new(), &valued, &labels, Format::Checkpoint).is_err());
 }
 
 #[test]
@@ -203,4 +204,13 @@ fn names_stay_text_in_graphml_and_dot() {
 }
 "#;
     assert_eq!(written(&graph, &labels, Format::Dot).0, expected);
+}
+
+#[test]
+fn a_reader_says_which_values_of_a_checkpoint_it_skipped() {
+    let valued = Graph::builder().values::<(), f32>().build().unwrap();
+    valued.insert_edge_with(1, 2, 0.5).unwrap();
+    let mut bytes = Vec::new();
+    io::checkpoint::write(&mut bytes, &valued.snapshot(), &Labels::new()).unwrap();
+    crate::support::assert_warned(bytes, &["1>2"], &["edge values"]);
 }

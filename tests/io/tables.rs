@@ -143,6 +143,7 @@ fn a_comment_can_name_the_columns() {
         &["column 3 to 2"],
     );
     assert_clean("# FromNodeId\tToNodeId\nann\tbob\n", &["ann>bob"]);
+    assert_clean("# FromNodeId\tToNodeId\na\t\"b\n0,4\n\"\n", &["a>b\n0,4\n"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use anyhow::ensure;
 use indicatif::{HumanCount, ProgressBar, ProgressState};
 use rayon::prelude::*;
 use shardgraph::generate::{Pairs, Rmat, Uniform};
-use shardgraph::io::{Format, Labels, LoadError, Note, ReadError, ReadErrorKind, Reader, Record};
+use shardgraph::io::{Labels, LoadError, Note, ReadError, ReadErrorKind, Reader, Record};
 use shardgraph::{Graph, StoreError};
 
 use crate::common::{Common, Usage};
@@ -211,7 +211,6 @@ pub(crate) struct Records {
     origin: Origin,
     source: Source,
     common: Common,
-    labels: Labels,
 }
 
 enum Origin {
@@ -231,38 +230,19 @@ impl Records {
         flags: &ReadFlags,
         common: &Common,
     ) -> anyhow::Result<Self> {
-        let (labels, origin) = match Generated::new(source) {
-            Some(pairs) => (Labels::new(), Origin::Generated { pairs, next: 0 }),
-            None => {
-                let reader = open(source, flags, &ProgressBar::hidden())?;
-                (
-                    reader.labels().clone(),
-                    Origin::File {
-                        reader,
-                        reported: 0,
-                    },
-                )
-            }
+        let origin = match Generated::new(source) {
+            Some(pairs) => Origin::Generated { pairs, next: 0 },
+            None => Origin::File {
+                reader: open(source, flags, &ProgressBar::hidden())?,
+                reported: 0,
+            },
         };
         let (source, common) = (source.clone(), common.clone());
         Ok(Self {
             origin,
             source,
             common,
-            labels,
         })
-    }
-
-    pub(crate) fn labels(&self) -> &Labels {
-        &self.labels
-    }
-
-    /// `None` for a generated input.
-    pub(crate) fn format(&self) -> Option<Format> {
-        match &self.origin {
-            Origin::File { reader, .. } => Some(reader.format()),
-            Origin::Generated { .. } => None,
-        }
     }
 }
 

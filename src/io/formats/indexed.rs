@@ -165,7 +165,7 @@ impl Grammar for Indexed {
         self.push(u, v, block).map(|()| rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain_row<'a>(&self, text: &'a [u8], block: &mut Block) -> Option<&'a [u8]> {
         let entry = match text {
             [b'e' | b'a', b' ', entry @ ..] if self.tagged => entry,

@@ -106,7 +106,7 @@ impl Grammar for UpdateLog {
         Ok(fields.rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain_row<'a>(&self, text: &'a [u8], block: &mut Block) -> Option<&'a [u8]> {
         let [sign @ (b'+' | b'-'), b' ' | b'\t', pair @ ..] = text else {
             return None;

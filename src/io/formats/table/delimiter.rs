@@ -31,10 +31,18 @@ fn fit(rows: &[Row<'_>], delimiter: Delimiter) -> Fit {
         (delimiter != Delimiter::BLANKS || row.fields.len() == sample::usual_width(later))
             && column_names::find_ends(&row.fields).is_some()
     };
+    // Lines inside a quoted name can look like anything under another delimiter.
+    let is_announced = |row: &Row<'_>| {
+        let names = row
+            .comment_fields(delimiter)
+            .filter(|_| rows.iter().any(|row| row.after.number > row.line));
+        names.is_some_and(|names| column_names::find_ends(&names).is_some())
+    };
     let visible = delimiter != Delimiter::BLANKS;
     let half = rows.iter().filter(|row| splits(row)).count() * 2 >= rows.len().max(1);
     Fit {
-        header: rows.iter().take(MAX_TITLE_ROWS).any(is_header),
+        header: rows.iter().take(MAX_TITLE_ROWS).any(is_header)
+            || rows.first().is_some_and(is_announced),
         ends: sample::mostly(later, has_ends) || sample::mostly(rows, has_ends),
         most: visible && (half || sample::mostly(later, splits)),
         all: !later.is_empty() && later.iter().all(splits),

@@ -3,7 +3,7 @@
 use super::column_names;
 use super::sample::{self, MAX_TITLE_ROWS, Row};
 use crate::io::error::excerpt;
-use crate::io::fields::{Delimiter, Fields};
+use crate::io::fields::Delimiter;
 use crate::io::scan;
 use crate::io::{ReadError, ReadErrorKind, ReadOptions};
 
@@ -168,22 +168,8 @@ impl<'a> Search<'a> {
     }
 
     fn comment_columns(&self, row: &Row<'_>) -> Option<[usize; 2]> {
-        let (comment, _) = row.comment.as_ref()?;
-        let marks = comment
-            .iter()
-            .take_while(|byte| b"#% \t".contains(byte))
-            .count();
-        [self.delimiter, Delimiter::BLANKS]
-            .into_iter()
-            .find_map(|delimiter| {
-                let fields = Fields::new(&comment[marks..], delimiter);
-                let names: Vec<_> = fields
-                    .map_while(Result::ok)
-                    .map(|field| field.text)
-                    .collect();
-                self.columns_by_name(&names)
-                    .filter(|_| names.len() == row.fields.len())
-            })
+        let mut delimiters = [self.delimiter, Delimiter::BLANKS].into_iter();
+        delimiters.find_map(|delimiter| self.columns_by_name(&row.comment_fields(delimiter)?))
     }
 
     /// Without known names, only the kind of the first rows can tell them from edges.

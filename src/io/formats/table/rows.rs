@@ -171,7 +171,7 @@ impl Grammar for Table {
         Ok(fields.rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain_row<'a>(&self, text: &'a [u8], block: &mut Block) -> Option<&'a [u8]> {
         let separator = self.delimiter.bytes();
         let (u, v, rest) = scan::plain_pair(text, separator)?;
@@ -179,7 +179,7 @@ impl Grammar for Table {
             Some(rest) => rest,
             None => scan::after_columns(rest, separator).filter(|_| self.takes_more_columns())?,
         };
-        (self.columns == [0, 1] && is_own_id(u) && is_own_id(v)).then(|| {
+        (matches!(self.columns, [0, 1]) && is_own_id(u) && is_own_id(v)).then(|| {
             block.tally.entries += 1;
             block.records.push(Record::InsertEdge(u, v));
             rest

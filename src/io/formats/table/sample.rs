@@ -26,7 +26,19 @@ pub(super) struct Row<'a> {
     pub(super) blank_follows: bool,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    /// The comment above the row, split as if it were a header.
+    pub(super) fn comment_fields(&self, delimiter: Delimiter) -> Option<Vec<Cow<'a, [u8]>>> {
+        let (comment, _) = self.comment.as_ref()?;
+        let marks = comment.iter().take_while(|byte| b"#% \t".contains(byte));
+        let fields = Fields::new(&comment[marks.count()..], delimiter);
+        let names: Vec<_> = fields
+            .map_while(Result::ok)
+            .map(|field| field.text)
+            .collect();
+        (names.len() == self.fields.len()).then_some(names)
+    }
+
     pub(super) fn field(&self, column: usize) -> &[u8] {
         self.fields.get(column).map_or(&[], |field| field)
     }
