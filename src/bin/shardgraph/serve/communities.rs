@@ -1,0 +1,121 @@
+//! `GET /communities`: the most influential communities, where a vertex weighs its degree.
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use shardgraph::index::{Community, CommunityIndex};
+use shardgraph::io::Label;
+
+use super::answer::{Answer, Outcome, Spelled};
+use super::lane::Cancel;
+use super::problem::{Code, Params, Problem, bounded};
+use super::{Server, Shared};
+
+const DEFAULT_TOP: usize = 10;
+const MAX_TOP: usize = 10_000;
+/// Nested communities repeat their members, so an answer could dwarf the graph. It may list this
+/// many, or as many as the graph has vertices.
+const MAX_MEMBERS: usize = 4_000_000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Options {
+    k: NonZeroU32,
+    top: Option<usize>,
+    #[serde(default)]
+    non_contained: bool,
+    containing: Option<String>,
+    #[serde(default)]
+    merge_ties: bool,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    epoch: u64,
+    k: u32,
+    communities: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    influence: f64,
+    keynode: Label,
+    members: Spelled<'a>,
+}
+
+pub(super) async fn communities(
+    State(server): Shared,
+    Params(options): Params<Options>,
+) -> Outcome {
+    let (k, top) = (
+        options.k.get(),
+        bounded("top", options.top, DEFAULT_TOP, MAX_TOP)?,
+    );
+    if options.containing.is_some() && (options.top.is_some() || options.non_contained) {
+        let cause = "containing: cannot be used with top or non_contained";
+        return Err(Code::BadParameter.because(cause));
+    }
+    let query = server.in_time(async {
+        // The turn first: a lease held in the queue would keep the index from advancing.
+        let turn = server.heavy.turn().await;
+        let index = server.indexes.current(&server.graph, Some(k)).await?;
+        let server = Arc::clone(&server);
+        let work = turn.run(move |cancel| {
+            let (epoch, labels) = (index.cores().snapshot().epoch(), &server.labels);
+            let found = search(&server, &index, &options, top, cancel)?;
+            drop(index);
+            let entries = found.iter().map(|community| Entry {
+                influence: community.influence,
+                keynode: labels.label(community.keynode),
+                members: Spelled {
+                    vertices: &community.members,
+                    labels,
+                    cancel,
+                },
+            });
+            let communities = entries.collect();
+            Ok(Answer::of(&Report {
+                epoch,
+                k,
+                communities,
+            }))
+        });
+        work.await
+    });
+    query.await
+}
+
+fn search(
+    server: &Server,
+    index: &CommunityIndex,
+    options: &Options,
+    top: usize,
+    cancel: &Cancel,
+) -> Result<Vec<Community>, Problem> {
+    let snapshot = index.cores().snapshot();
+    let mut communities = index.communities(options.k.get())?;
+    if options.merge_ties {
+        communities = communities.merge_ties();
+    }
+    let communities = communities.until(|| cancel.is_set());
+    if let Some(spelling) = &options.containing {
+        let best = communities.best_containing(server.find(spelling, snapshot)?)?;
+        return Ok(best.into_iter().collect());
+    }
+    if options.non_contained {
+        return Ok(communities.top_non_contained(top)?);
+    }
+    let nesting = communities.nesting(top)?;
+    let members: usize = nesting.iter().map(|nested| nested.members.len()).sum();
+    let limit = MAX_MEMBERS.max(snapshot.vertex_count());
+    if members > limit {
+        return Err(Code::QueryTooLarge.because(format_args!(
+            "the answer would list {members} members, and may list {limit}; \
+             lower top, or set non_contained"
+        )));
+    }
+    let list = |nested| cancel.check().map(|()| Community::from(nested));
+    nesting.iter().map(list).collect()
+}
