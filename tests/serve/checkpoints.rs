@@ -1,0 +1,194 @@
+//! Stopping, crashing and starting again.
+
+use std::fs;
+
+use serde_json::json;
+use shardgraph::Graph;
+use shardgraph::io::{Labels, checkpoint};
+use tempfile::TempDir;
+
+use crate::harness::{Server, wait_until};
+use crate::limits::ENDLESS;
+
+/// A directory with a place for a checkpoint.
+struct Home {
+    directory: TempDir,
+    file: String,
+}
+
+impl Home {
+    fn new() -> Self {
+        let directory = tempfile::tempdir().unwrap();
+        let file = directory.path().join("graph.sg").to_str().unwrap().into();
+        Self { directory, file }
+    }
+
+    fn start(&self, args: &[&str]) -> Server {
+        Server::start(&[&["--checkpoint", &self.file], args].concat())
+    }
+
+    fn refusal(&self) -> String {
+        Server::refusal(&mut Server::command(&["--checkpoint", &self.file]), 1)
+    }
+
+    fn unfinished_saves(&self) -> usize {
+        let entries = fs::read_dir(&self.directory).unwrap().map(Result::unwrap);
+        entries
+            .filter(|entry| entry.path().extension() == Some("tmp".as_ref()))
+            .count()
+    }
+}
+
+#[test]
+fn either_signal_saves_names_and_arcs_for_a_restart() {
+    for signal in ["TERM", "INT"] {
+        let home = Home::new();
+        let mut server = home.start(&["--shards", "4", "--directed"]);
+        server.post("+ ada bob\n+ 7 ada\n+ alone").json();
+        server.signal(signal);
+        assert_eq!(server.exit_code(), Some(0), "{}", server.log());
+
+        let server = home.start(&["--shards", "3"]);
+        assert_eq!(server.size(), (4, 2));
+        server.post("+ ada eve").json();
+        let page = server.get("/vertices/ada/neighbors").json();
+        assert_eq!(page["neighbors"], json!(["7", "bob", "eve"]));
+        assert_eq!(server.get("/vertices/ada").json()["out_degree"], 1);
+        server.stop();
+        assert_eq!(home.start(&[]).size(), (5, 3));
+    }
+}
+
+#[test]
+fn input_only_seeds_the_checkpoint() {
+    let home = Home::new();
+    let seeded = home.start(&["rmat:6"]).size();
+    let server = home.start(&["rmat:7"]);
+    assert_eq!(server.size(), seeded);
+    assert!(server.log().contains("warning: rmat:7 is not read"));
+}
+
+#[test]
+fn stopping_finishes_an_upload_and_ends_queries() {
+    let home = Home::new();
+    let mut server = home.start(&["uniform:11"]);
+    let [mut upload, mut query, mut idle] = [(); 3].map(|()| server.connect());
+    idle.get("/healthz").json();
+    upload.begin_post(9, "+ ada");
+    query.send_head("GET", ENDLESS, &[]);
+    server.wait_for_metric("pending_body_bytes", 5);
+    server.wait_for_metric("running_queries", 1);
+
+    server.signal("TERM");
+    query.reply().problem(503, "shutting_down");
+    assert!(idle.is_closed());
+    upload.send(" bob");
+    assert_eq!(upload.reply().json()["applied"], 1);
+    assert_eq!(server.exit_code(), Some(0), "{}", server.log());
+    assert_eq!(home.start(&[]).get("/vertices/bob").json()["degree"], 1);
+}
+
+#[test]
+fn a_stalled_upload_cannot_keep_the_server_from_saving() {
+    let home = Home::new();
+    let server = home.start(&["--idle-timeout", "3600"]);
+    server.post("+ 1 2").json();
+    let mut stalled = server.connect();
+    stalled.begin_post(100, "+ 3 4\n");
+    server.wait_for_metric("pending_body_bytes", 6);
+    server.stop();
+    assert_eq!(home.start(&[]).size(), (2, 1));
+}
+
+#[test]
+fn a_crash_loses_only_what_came_after_the_last_save() {
+    let home = Home::new();
+    let server = home.start(&["--checkpoint-every", "0.01"]);
+    let epoch = server.post("+ 1 2").json()["epoch"].as_u64().unwrap();
+    server.wait_for_metric("checkpoint_epoch", epoch);
+    // The empty graph and this one: a graph that stands still is not saved again.
+    assert_eq!(
+        server.metric(r#"checkpoint_saves_total{outcome="done"}"#),
+        2.0
+    );
+    drop(server);
+
+    let server = home.start(&["--checkpoint-every", "3600"]);
+    server.post("+ 3 4").json();
+    drop(server);
+    assert_eq!(home.start(&[]).size(), (2, 1));
+}
+
+#[test]
+fn a_kill_during_a_save_leaves_the_checkpoint_before_it() {
+    // The temporary file that is left behind proves that the kill came in the middle.
+    let hit = (0..20).any(|_| {
+        let home = Home::new();
+        let server = home.start(&["rmat:14", "--checkpoint-every", "0.001"]);
+        let (before, saved) = (server.size(), fs::read(&home.file).unwrap());
+        server.post("+ ada bob").json();
+        wait_until("a save has begun", || {
+            home.unfinished_saves() > 0
+                || fs::metadata(&home.file).unwrap().len() != saved.len() as u64
+        });
+        drop(server);
+
+        let hit = home.unfinished_saves() > 0;
+        assert_eq!(fs::read(&home.file).unwrap() == saved, hit);
+        let after = (before.0 + 2, before.1 + 1);
+        assert_eq!(home.start(&[]).size(), if hit { before } else { after });
+        hit
+    });
+    assert!(hit, "no kill came during a save");
+}
+
+#[test]
+fn a_failed_save_is_reported_and_tried_again() {
+    let home = Home::new();
+    let mut server = home.start(&["--checkpoint-every", "0.01"]);
+    fs::remove_dir_all(&home.directory).unwrap();
+    let epoch = server.post("+ 1 2").json()["epoch"].as_u64().unwrap();
+    wait_until("a save fails", || {
+        server.log().contains("warning: cannot save")
+    });
+    assert!(server.metric(r#"checkpoint_saves_total{outcome="failed"}"#) > 0.0);
+    fs::create_dir(&home.directory).unwrap();
+    server.wait_for_metric("checkpoint_epoch", epoch);
+
+    fs::remove_dir_all(&home.directory).unwrap();
+    server.post("+ 3 4").json();
+    server.signal("TERM");
+    assert_eq!(server.exit_code(), Some(1));
+    assert!(server.log().contains("error: cannot save"));
+}
+
+#[test]
+fn a_file_that_cannot_be_loaded_whole_is_left_alone() {
+    let home = Home::new();
+    home.start(&["rmat:6"]).stop();
+    let whole = fs::read(&home.file).unwrap();
+    let roads = Graph::builder().values::<(), f32>().build().unwrap();
+    roads.insert_edge_with(1, 2, 463.0).unwrap();
+    let mut with_values = Vec::new();
+    checkpoint::write(&mut with_values, &roads.snapshot(), &Labels::new()).unwrap();
+
+    for (content, cause) in [
+        (&whole[..whole.len() - 1], "cannot load"),
+        (b"ada,bob\n", "cannot load"),
+        (&with_values, "edge values"),
+    ] {
+        fs::write(&home.file, content).unwrap();
+        assert!(home.refusal().contains(cause));
+        assert_eq!(fs::read(&home.file).unwrap(), content);
+    }
+}
+
+#[test]
+fn a_checkpoint_needs_a_directory_and_serves_one_server() {
+    let home = Home::new();
+    let server = home.start(&[]);
+    assert!(home.refusal().contains("another server"));
+    server.stop();
+    fs::remove_dir_all(&home.directory).unwrap();
+    assert!(home.refusal().contains("cannot keep a checkpoint"));
+}
