@@ -1,3 +1,0 @@
-//! The compare benchmark.
-
-fn main() {}
