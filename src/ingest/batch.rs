@@ -1,29 +1,18 @@
 //! Updates routed to their shards.
 
 use super::receipt::Tally;
+use super::steps::Routes;
 use crate::error::Refusal;
-use crate::shard::Partition;
-use crate::update::{Op, Payload, Shape, Update, VertexId};
-
-/// What one end's shard needs to know of an update.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Half {
-    pub(super) id: VertexId,
-    pub(super) position: u32,
-    /// The shard of the other end.
-    pub(super) partner: u16,
-    pub(super) op: Op,
-    /// Whether this end is the `u` of the update.
-    pub(super) first: bool,
-}
-
-const _: () = assert!(size_of::<Half>() == 16);
+use crate::memory::prefetch;
+use crate::shard::{Half, Partition, Payloads, Tag};
+use crate::update::{Op, Payload, Shape, Update};
 
 /// Each lane lists its halves by rising position, the first half of an update before the second.
 pub(super) struct Batch<V, E> {
     pub(super) lanes: Vec<Vec<Half>>,
     /// One for each update. The shards clone the values that they keep.
     pub(super) payloads: Vec<Payload<V, E>>,
+    any_edge: u32,
     /// The self loops, which are refused here and reach no lane.
     pub(super) refused: Tally,
     pub(super) removes_vertices: bool,
@@ -34,6 +23,7 @@ impl<V, E> Batch<V, E> {
         Self {
             lanes: vec![Vec::new(); partition.shards()],
             payloads: Vec::new(),
+            any_edge: 0,
             refused: Tally::default(),
             removes_vertices: false,
         }
@@ -44,28 +34,41 @@ impl<V, E> Batch<V, E> {
         self.payloads.len()
     }
 
-    #[inline]
+    pub(super) fn payloads(&self) -> Payloads<'_, V, E> {
+        Payloads {
+            list: &self.payloads,
+            any_edge: self.any_edge,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn push(&mut self, partition: &Partition, update: Update<V, E>) {
         let position = u32::try_from(self.len()).expect("a batch holds at most 2^32 updates");
+        if matches!(update.payload, Payload::Edge(_)) {
+            self.any_edge = position;
+        }
         self.payloads.push(update.payload);
-        let Shape { op, ends: [u, v] } = update.shape;
-        let half = |id, partner: usize, first| Half {
+        let Shape { op, ends } = update.shape;
+        let half = |id, route, first| Half {
             id,
-            position,
-            partner: partner as u16,
-            op,
-            first,
+            tag: Tag {
+                position,
+                route,
+                op,
+                first,
+            },
         };
-        let u_shard = partition.shard_of(u);
+        let (u, v) = (partition.hash(ends[0]), partition.hash(ends[1]));
+        let (u_shard, v_shard) = (partition.owner(u), partition.owner(v));
         if u != v {
-            let v_shard = partition.shard_of(v);
-            self.lanes[u_shard].push(half(u, v_shard, true));
-            self.lanes[v_shard].push(half(v, u_shard, false));
+            let [u_route, v_route] = Routes::of_edge(u_shard, v_shard);
+            append(&mut self.lanes[u_shard], half(u, u_route, true));
+            append(&mut self.lanes[v_shard], half(v, v_route, false));
         } else if update.shape.is_self_loop() {
             self.refused.refuse(position, Refusal::SelfLoop);
         } else {
             self.removes_vertices |= op == Op::RemoveVertex;
-            self.lanes[u_shard].push(half(u, u_shard, true));
+            self.lanes[u_shard].push(half(u, Routes::VERTEX, true));
         }
     }
 
@@ -76,4 +79,13 @@ impl<V, E> Batch<V, E> {
         self.refused = Tally::default();
         self.removes_vertices = false;
     }
+}
+
+/// A recycled lane is in another core's cache or in none, and there are too many lanes for the
+/// hardware to fetch ahead.
+#[inline]
+fn append(lane: &mut Vec<Half>, half: Half) {
+    const AHEAD: usize = 12;
+    prefetch(lane.as_ptr().wrapping_add(lane.len() + AHEAD));
+    lane.push(half);
 }

@@ -5,17 +5,13 @@ use std::time::{Duration, Instant};
 use super::batch::Batch;
 use super::receipt::{Receipt, Tally};
 use super::removal::{self, Notice};
-use super::steps::{Resolved, Steps};
+use super::steps::{Resolved, Steps, windows};
 use super::store::{Order, Store};
 use crate::error::StoreError;
 use crate::merge::Digest;
 use crate::shard::{Shard, Step};
 use crate::sync::Pool;
 use crate::update::Value;
-
-/// Halves turned into steps at a time: enough to keep the prefetching going, and few enough to
-/// stay in the first-level cache.
-const WINDOW: usize = 1024;
 
 /// Runs the tasks of a pass, on a pool or else on this thread, and times them.
 struct Runner<'a> {
@@ -103,7 +99,7 @@ impl<V: Value, E: Value> Store<V, E> {
         runner.for_each(&mut order.resolved, |me, resolved| {
             if has_halves(me) {
                 self.edit(me, |shard| {
-                    resolved.fill(shard, me, partition, batches, epoch)
+                    resolved.fill(shard, me, *partition, batches, epoch)
                 });
             }
         });
@@ -160,17 +156,20 @@ fn apply_batches<V: Value, E: Value>(
     let apply = |(index, batch): (u32, &Batch<V, E>)| {
         let mut tally = Tally::default();
         // The empty window at the end takes the notices that follow the last half.
-        for halves in batch.lanes[me].chunks(WINDOW).chain([&[][..]]) {
+        for halves in windows(&batch.lanes[me]).chain([&[][..]]) {
             window.clear();
             window.extend(steps.of(halves));
-            let due = notices_up_to((index, halves.last().map_or(u32::MAX, |half| half.position)));
+            let due = notices_up_to((
+                index,
+                halves.last().map_or(u32::MAX, |half| half.tag.position),
+            ));
             if !due.is_empty() {
                 window.extend(due.iter().map(Notice::step));
-                window.sort_by_key(|step| step.position);
+                window.sort_by_key(|step| step.tag.position);
             }
-            shard.apply_all(&window, &batch.payloads, |step, outcome| {
-                tally.record(step, outcome)
-            });
+            let refuse = |position, reason| tally.refuse(position, reason);
+            let applied = shard.apply_all(&window, &batch.payloads(), refuse);
+            tally.applied += applied;
         }
         tally
     };

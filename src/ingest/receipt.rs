@@ -1,7 +1,6 @@
 //! What became of a batch.
 
 use crate::error::Refusal;
-use crate::shard::{Outcome, Step};
 
 /// An update that was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,21 +80,12 @@ impl Receipt {
 /// The outcomes of one batch that one shard counts, recorded by rising position.
 #[derive(Debug, Default)]
 pub(super) struct Tally {
-    applied: usize,
+    pub(super) applied: usize,
     refused: usize,
     refusals: Vec<RefusedUpdate>,
 }
 
 impl Tally {
-    #[inline]
-    pub(super) fn record(&mut self, step: &Step, outcome: Outcome) {
-        match outcome {
-            Ok(changed) => self.applied += usize::from(changed & step.first),
-            Err(reason) if step.first => self.refuse(step.position, reason),
-            Err(_) => {}
-        }
-    }
-
     #[cold]
     pub(super) fn refuse(&mut self, position: u32, reason: Refusal) {
         self.refused += 1;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use super::steps::{Resolved, Steps};
-use crate::shard::{NONE, Partition, Step, View};
+use crate::shard::{NONE, Partition, Step, Tag, View};
 use crate::update::Op;
 
 /// Asks a vertex to drop whatever joins it to a removed one.
@@ -24,12 +24,16 @@ pub(super) struct Notice {
 
 impl Notice {
     pub(super) fn step(&self) -> Step {
+        let tag = Tag {
+            position: self.at.1,
+            route: 0,
+            op: Op::Detach,
+            first: false,
+        };
         Step {
             slot: self.slot,
             other: self.removed,
-            position: self.at.1,
-            op: Op::Detach,
-            first: false,
+            tag,
         }
     }
 }
@@ -44,10 +48,10 @@ pub(super) fn notices<V, E>(
 ) -> Vec<Vec<Notice>> {
     let halves = batches.iter().flat_map(|batch| &batch.lanes[me]);
     let removed = halves
-        .filter(|half| half.op == Op::RemoveVertex)
-        .filter_map(|half| view.slot_of(half.id));
+        .zip(resolved[me].slots())
+        .filter(|&(half, &slot)| half.tag.op == Op::RemoveVertex && slot != NONE);
     let mut suspects: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
-    for slot in removed {
+    for (_, &slot) in removed {
         suspects.entry(slot).or_insert_with(|| {
             let mut neighbors = Vec::new();
             if let Some(vertex) = view.vertex(slot) {
@@ -68,16 +72,16 @@ pub(super) fn notices<V, E>(
             let Some(others) = suspects.get_mut(&step.slot) else {
                 continue;
             };
-            if step.op == Op::RemoveVertex {
+            if step.tag.op == Op::RemoveVertex {
                 let removed = partition.pack(me, step.slot);
                 for (shard, slot) in others.drain(..).map(|other| partition.unpack(other)) {
                     notices[shard].push(Notice {
-                        at: (index, step.position),
+                        at: (index, step.tag.position),
                         slot,
                         removed,
                     });
                 }
-            } else if step.op.is_insert() && step.other != NONE {
+            } else if step.tag.op.is_insert() && !step.tag.op.is_on_vertex() && step.other != NONE {
                 others.push(step.other);
             }
         }

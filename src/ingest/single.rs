@@ -9,7 +9,7 @@ use super::receipt::Receipt;
 use super::store::{Order, Store};
 use crate::error::{Refusal, UpdateError};
 use crate::merge::Digest;
-use crate::shard::{NONE, Outcome, Shard, Step};
+use crate::shard::{NONE, Outcome, Payloads, Shard, Step, Tag};
 use crate::update::{Op, Update, Value};
 
 impl<V: Value, E: Value> Store<V, E> {
@@ -91,18 +91,25 @@ impl<V: Value, E: Value> Store<V, E> {
             Step {
                 slot: slots[end],
                 other,
-                position: 0,
-                op,
-                first: end == 0,
+                tag: Tag {
+                    position: 0,
+                    route: 0,
+                    op,
+                    first: end == 0,
+                },
             }
         });
         for end in ends.clone() {
             shards[held[end]].prefetch_sets(&steps[end]);
             shards[held[end]].buckets().prefetch_around(slots[end]);
         }
+        let payloads = Payloads {
+            list: slice::from_ref(&update.payload),
+            any_edge: 0,
+        };
         let mut outcome = Ok(false);
         for end in ends {
-            outcome = shards[held[end]].apply(&steps[end], slice::from_ref(&update.payload));
+            outcome = shards[held[end]].apply(&steps[end], &payloads);
         }
         shards.iter_mut().for_each(|shard| shard.settle());
         outcome

@@ -4,68 +4,130 @@
 //! Both walk the same updates in the same order, so the k-th entry there belongs to the k-th half
 //! of `b` whose partner is `a`. No half needs a pointer to the other, and all reads are sequential.
 
-use super::batch::{Batch, Half};
-use crate::shard::{NONE, Partition, Shard, Step};
+use std::hint::select_unpredictable;
+use std::slice;
 
-/// How many halves ahead the id map is fetched.
-const AHEAD: usize = 16;
+use super::batch::Batch;
+use crate::memory::{prefetch, prefetch_bulk};
+use crate::shard::{Half, NONE, Partition, Shard, Step, WINDOW};
+
+/// How many entries ahead an outbox is fetched. There are too many for the hardware to follow.
+const STREAM_AHEAD: usize = 48;
+
+/// A half's route names the outbox that it writes, and the inbox that it reads.
+pub(super) struct Routes;
+
+impl Routes {
+    /// For a vertex update, which reads what it wrote.
+    pub(super) const VERTEX: u16 = 0;
+    /// For a first half whose second is in the same shard. That one takes the route to its own
+    /// shard, and each reads what the other wrote.
+    const INTERNAL: u16 = 1;
+
+    #[inline]
+    fn to(shard: usize) -> u16 {
+        shard as u16 + 2
+    }
+
+    #[inline]
+    pub(super) fn of_edge(u_shard: usize, v_shard: usize) -> [u16; 2] {
+        [
+            select_unpredictable(u_shard == v_shard, Self::INTERNAL, Self::to(v_shard)),
+            Self::to(u_shard),
+        ]
+    }
+
+    /// For each route of shard `me`, the shard and the route whose outbox it reads.
+    fn sources(me: usize, shards: usize) -> impl Iterator<Item = (usize, u16)> {
+        let partners = (0..shards).map(move |partner| {
+            (
+                partner,
+                if partner == me {
+                    Self::INTERNAL
+                } else {
+                    Self::to(me)
+                },
+            )
+        });
+        [(me, Self::VERTEX), (me, Self::to(me))]
+            .into_iter()
+            .chain(partners)
+    }
+}
 
 /// What pass one found for one shard, over all batches of the epoch.
 #[derive(Default)]
 pub(super) struct Resolved {
     /// The slot of each half.
     slots: Vec<u32>,
-    /// By partner shard. Stale unless the shard has halves in this epoch.
+    /// By route. Stale unless the shard has halves in this epoch.
     outboxes: Vec<Vec<u32>>,
 }
 
 impl Resolved {
+    #[inline(never)]
     pub(super) fn fill<V: Clone, E: Clone>(
         &mut self,
         shard: &mut Shard<V, E>,
         me: usize,
-        partition: &Partition,
+        partition: Partition,
         batches: &[Batch<V, E>],
         epoch: u64,
     ) {
         self.slots.clear();
-        self.outboxes.resize_with(partition.shards(), Vec::new);
+        self.outboxes
+            .resize_with(Routes::to(partition.shards()).into(), Vec::new);
         self.outboxes.iter_mut().for_each(Vec::clear);
-        for lane in batches.iter().map(|batch| &batch.lanes[me]) {
-            lane.iter()
-                .take(AHEAD)
-                .for_each(|half| shard.prefetch_id(half.id));
-            self.slots
-                .extend(lane.iter().enumerate().map(|(index, half)| {
-                    if let Some(ahead) = lane.get(index + AHEAD) {
-                        shard.prefetch_id(ahead.id);
-                    }
-                    let slot = shard.resolve(half.id, half.op.is_insert(), epoch);
-                    if !half.op.is_on_vertex() {
-                        self.outboxes[usize::from(half.partner)].push(partition.pack(me, slot));
-                    }
-                    slot
-                }));
+        let outboxes = &mut self.outboxes[..];
+        for halves in batches.iter().flat_map(|batch| windows(&batch.lanes[me])) {
+            let start = self.slots.len();
+            self.slots.resize(start + halves.len(), NONE);
+            let slots = &mut self.slots[start..];
+            shard.resolve_all(halves, slots, epoch);
+            for (half, &slot) in halves.iter().zip(&*slots) {
+                let outbox = &mut outboxes[usize::from(half.tag.route)];
+                prefetch(outbox.as_ptr().wrapping_add(outbox.len() + STREAM_AHEAD));
+                outbox.push(partition.pack(me, slot));
+            }
         }
     }
+
+    pub(super) fn slots(&self) -> &[u32] {
+        &self.slots
+    }
+}
+
+/// A lane in windows, each requested from memory while the one before it is worked on.
+#[inline]
+pub(super) fn windows(lane: &[Half]) -> impl Iterator<Item = &[Half]> {
+    let mut ahead = lane.chunks(WINDOW).skip(1);
+    lane.chunks(WINDOW)
+        .inspect(move |_| prefetch_all(ahead.next().unwrap_or_default()))
+}
+
+#[inline]
+fn prefetch_all<T>(items: &[T]) {
+    items
+        .chunks(64 / size_of::<T>())
+        .for_each(|line| prefetch_bulk(line.as_ptr()));
 }
 
 /// Turns one shard's halves into steps. It must be given all of them, in order.
 pub(super) struct Steps<'a> {
-    me: usize,
     slots: &'a [u32],
-    /// By partner shard, what it wrote for this one and how much of that has been read.
-    inboxes: Vec<(&'a [u32], usize)>,
+    /// By route.
+    inboxes: Vec<slice::Iter<'a, u32>>,
 }
 
 impl<'a> Steps<'a> {
     pub(super) fn new(resolved: &'a [Resolved], me: usize) -> Self {
-        let inbox =
-            |partner: &'a Resolved| (partner.outboxes.get(me).map_or(&[][..], Vec::as_slice), 0);
+        let inbox = |(shard, route): (usize, u16)| {
+            let outbox = resolved[shard].outboxes.get(usize::from(route));
+            outbox.map(|outbox| outbox.iter()).unwrap_or_default()
+        };
         Self {
-            me,
             slots: &resolved[me].slots,
-            inboxes: resolved.iter().map(inbox).collect(),
+            inboxes: Routes::sources(me, resolved.len()).map(inbox).collect(),
         }
     }
 
@@ -73,22 +135,17 @@ impl<'a> Steps<'a> {
     pub(super) fn of(&mut self, halves: &[Half]) -> impl Iterator<Item = Step> {
         let slots;
         (slots, self.slots) = self.slots.split_at(halves.len());
-        let (me, inboxes) = (self.me, &mut self.inboxes[..]);
+        prefetch_all(&self.slots[..self.slots.len().min(WINDOW)]);
+        let inboxes = &mut self.inboxes[..];
         halves.iter().zip(slots).map(move |(half, &slot)| {
-            let mut other = NONE;
-            if !half.op.is_on_vertex() {
-                let partner = usize::from(half.partner);
-                let (inbox, read) = &mut inboxes[partner];
-                // Within one shard the two halves are adjacent, and each reads the other's entry.
-                other = inbox[*read ^ usize::from(partner == me)];
-                *read += 1;
-            }
+            let other = inboxes[usize::from(half.tag.route)]
+                .next()
+                .expect("every half has its partner");
+            prefetch(std::ptr::from_ref(other).wrapping_add(STREAM_AHEAD));
             Step {
                 slot,
-                other,
-                position: half.position,
-                op: half.op,
-                first: half.first,
+                other: *other,
+                tag: half.tag,
             }
         })
     }

@@ -55,19 +55,22 @@ impl<V: Value, E: Value> Writer<V, E> {
     ///
     /// # Errors
     /// Only if the store is closed or has failed. A refusal goes in the next receipt.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, update: Update<V, E>) -> Result<(), StoreError> {
         let store = &*self.engine.store;
-        let pushed = store
-            .health
-            .check_open()
-            .map(|()| self.batch.push(&store.partition, update));
-        match pushed {
-            Ok(()) if self.batch.len() < self.engine.batch_size => Ok(()),
-            pushed => pushed
-                .and_then(|()| self.send())
-                .inspect_err(|error| self.error = Some(error.clone())),
+        if let Err(error) = store.health.check_open() {
+            return Err(self.fail(error));
         }
+        self.batch.push(&store.partition, update);
+        if self.batch.len() < self.engine.batch_size {
+            return Ok(());
+        }
+        self.send().map_err(|error| self.fail(error))
+    }
+
+    #[cold]
+    fn fail(&mut self, error: StoreError) -> StoreError {
+        self.error.insert(error).clone()
     }
 
     #[inline(never)]

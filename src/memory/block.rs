@@ -136,7 +136,7 @@ impl<E: Clone> Block<E> {
         for (index, line) in self.lines().iter().enumerate() {
             // Cloned aside, so that a panic leaves no line half made.
             let values: ArrayVec<E, LANES> = self.values(index).iter().cloned().collect();
-            let gaps = u32::from(!line.matches(EMPTY)) >> values.len();
+            let gaps = u32::from(!line.empty_lanes()) >> values.len();
             assert_eq!(gaps, 0, "keys fill a line from lane 0");
             let (keys, start) = editor.line(index);
             for (lane, value) in values.into_iter().enumerate() {
@@ -196,6 +196,31 @@ impl<'a, E> Editor<'a, E> {
         // SAFETY: indexing the keys showed that the lane lies in the line.
         unsafe { values.add(lane).write(value) };
         self.0.len += 1;
+    }
+
+    /// [`Editor::put`] for each key, in the line and lane that `place` gives for it.
+    #[inline]
+    pub(crate) fn put_all(
+        &mut self,
+        keys: &[u32],
+        values: impl Iterator<Item = E>,
+        mut place: impl FnMut(u32) -> (usize, usize),
+    ) {
+        // Held in locals, as the compiler cannot tell that the writes leave the handle alone.
+        let (start, len, lanes) = (
+            self.0.memory.start().cast(),
+            self.0.lines.into(),
+            self.0.values_at(0),
+        );
+        // SAFETY: these are the block's lines, and the only handle is borrowed exclusively.
+        let lines: &mut [Line] = unsafe { slice::from_raw_parts_mut(start.as_ptr(), len) };
+        for (&key, value) in keys.iter().zip(values) {
+            let (line, lane) = place(key);
+            lines[line].0[lane] = key;
+            // SAFETY: indexing the keys showed that the line and the lane exist.
+            unsafe { lanes.add(line * LANES + lane).write(value) };
+        }
+        self.0.len += keys.len() as u16;
     }
 
     /// Takes a lane's value, and moves the line's last key into its place.

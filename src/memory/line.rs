@@ -24,7 +24,7 @@ impl Line {
     /// The number of keys before the first empty lane.
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.matches(EMPTY).trailing_zeros() as usize
+        self.empty_lanes().trailing_zeros() as usize
     }
 
     #[inline]
@@ -38,51 +38,115 @@ impl Line {
     }
 
     /// One bit for each lane that holds `key`.
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline]
-    pub(super) fn matches(&self, key: u32) -> u16 {
-        use std::arch::x86_64::{
-            __m128i, _mm_cmpeq_epi32, _mm_movemask_epi8, _mm_packs_epi16, _mm_packs_epi32,
-            _mm_set1_epi32,
-        };
+    fn matches(&self, key: u32) -> u16 {
+        search::matches(self, key)
+    }
+
+    /// One bit for each empty lane.
+    #[inline]
+    pub(super) fn empty_lanes(&self) -> u16 {
+        search::empty_lanes(self)
+    }
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+use portable as search;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use sse2 as search;
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod sse2 {
+    use std::arch::x86_64::{
+        __m128i, _mm_cmpeq_epi8, _mm_cmpeq_epi32, _mm_movemask_epi8, _mm_packs_epi16,
+        _mm_packs_epi32, _mm_set1_epi8, _mm_set1_epi32,
+    };
+
+    use super::Line;
+
+    /// Narrows each lane to a byte, with signed saturation, after `each` has mapped its vector.
+    #[inline]
+    fn narrow(line: &Line, each: impl Fn(__m128i) -> __m128i) -> __m128i {
         // SAFETY: the target has SSE2, and any 64 bytes are four valid vectors.
         unsafe {
-            let key = _mm_set1_epi32(key.cast_signed());
-            let [a, b, c, d] = std::mem::transmute::<Self, [__m128i; 4]>(*self);
-            let low = _mm_packs_epi32(_mm_cmpeq_epi32(a, key), _mm_cmpeq_epi32(b, key));
-            let high = _mm_packs_epi32(_mm_cmpeq_epi32(c, key), _mm_cmpeq_epi32(d, key));
-            _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u16
+            let [a, b, c, d] = std::mem::transmute::<Line, [__m128i; 4]>(*line);
+            _mm_packs_epi16(
+                _mm_packs_epi32(each(a), each(b)),
+                _mm_packs_epi32(each(c), each(d)),
+            )
         }
     }
 
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
     #[inline]
-    pub(super) fn matches(&self, key: u32) -> u16 {
-        self.matches_portably(key)
+    pub(super) fn matches(line: &Line, key: u32) -> u16 {
+        // SAFETY: the target has SSE2.
+        unsafe {
+            let key = _mm_set1_epi32(key.cast_signed());
+            _mm_movemask_epi8(narrow(line, |keys| _mm_cmpeq_epi32(keys, key))) as u16
+        }
     }
 
-    #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+    /// An empty lane is −1, and no other number saturates to that.
     #[inline]
-    fn matches_portably(&self, key: u32) -> u16 {
+    pub(super) fn empty_lanes(line: &Line) -> u16 {
+        // SAFETY: the target has SSE2.
+        unsafe {
+            _mm_movemask_epi8(_mm_cmpeq_epi8(narrow(line, |keys| keys), _mm_set1_epi8(-1))) as u16
+        }
+    }
+}
+
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+mod portable {
+    use super::{EMPTY, LANES, Line};
+
+    #[inline]
+    pub(super) fn matches(line: &Line, key: u32) -> u16 {
         (0..LANES).fold(0, |mask, lane| {
-            mask | u16::from(self.0[lane] == key) << lane
+            mask | u16::from(line.0[lane] == key) << lane
         })
+    }
+
+    #[inline]
+    pub(super) fn empty_lanes(line: &Line) -> u16 {
+        matches(line, EMPTY)
     }
 }
 
 /// Starts loading the cache line at an address. Where there is no such hint, does nothing.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
+    hint::<true>(address.cast());
+}
+
+/// The same, but only as far as the second-level cache, which can wait for about twice as many
+/// lines at once. For loops that do little else.
+#[inline(always)]
+pub(crate) fn prefetch_bulk<T>(address: *const T) {
+    hint::<false>(address.cast());
+}
+
+#[inline(always)]
+fn hint<const NEAR: bool>(address: *const i8) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     // SAFETY: the target has SSE, and a prefetch neither faults nor reads, whatever the address.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        if NEAR {
+            _mm_prefetch::<_MM_HINT_T0>(address);
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(address);
+        }
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch neither faults nor reads, whatever the address.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+        use std::arch::asm;
+        if NEAR {
+            asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly));
+        } else {
+            asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly));
+        }
     }
     let _ = address;
 }
@@ -97,8 +161,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..1000 {
             let line = Line(std::array::from_fn(|_| keys[rng.usize(..keys.len())]));
+            assert_eq!(line.empty_lanes(), portable::empty_lanes(&line));
             for key in keys {
-                assert_eq!(line.matches(key), line.matches_portably(key));
+                assert_eq!(line.matches(key), portable::matches(&line, key));
                 assert_eq!(line.find(key), line.0.iter().position(|&held| held == key));
             }
         }

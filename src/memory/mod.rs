@@ -7,5 +7,5 @@ mod paged;
 
 pub(crate) use block::{Block, SIZES};
 pub(crate) use heap::Heap;
-pub(crate) use line::{EMPTY, LANES, Line, prefetch};
+pub(crate) use line::{EMPTY, LANES, Line, prefetch, prefetch_bulk};
 pub(crate) use paged::Paged;

@@ -3,9 +3,10 @@
 //! An id lives in its home bucket or in a later one. Each bucket counts the ids that passed over
 //! it, so a search ends at the first bucket that none passed, and a removal needs no tombstone.
 
-use super::{NONE, Partition};
-use crate::memory::{Paged, prefetch};
-use crate::update::VertexId;
+use std::hint::select_unpredictable;
+
+use super::{Hashed, NONE, WINDOW};
+use crate::memory::{Paged, prefetch, prefetch_bulk};
 
 const ENTRIES: usize = 5;
 const PAGE_BUCKETS: usize = 32;
@@ -13,48 +14,46 @@ const PAGE_BUCKETS: usize = 32;
 /// Ids per page at which the map grows by half. At this load, one id in twelve is not at home.
 const PAGE_LOAD: usize = PAGE_BUCKETS * ENTRIES * 7 / 10;
 
-/// An entry whose slot is [`NONE`] is free, whatever its id.
+/// A free entry has the slot [`NONE`] and the id zero. Entries are filled from the last, so that a
+/// free one never hides a real zero.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Bucket {
-    ids: [VertexId; ENTRIES],
+    ids: [Hashed; ENTRIES],
     slots: [u32; ENTRIES],
     passed: u32,
 }
 
 impl Bucket {
     const VACANT: Self = Self {
-        ids: [0; ENTRIES],
+        ids: [Hashed::ZERO; ENTRIES],
         slots: [NONE; ENTRIES],
         passed: 0,
     };
 
+    /// The number of free entries, which are the first ones.
+    #[inline]
+    fn free(&self) -> usize {
+        self.slots.iter().filter(|&&slot| slot == NONE).count()
+    }
+
     /// Free of branches, since the entry that matches cannot be predicted.
     #[inline]
-    fn slot_of(&self, id: VertexId) -> u32 {
+    fn slot_of(&self, id: Hashed) -> u32 {
         let entries = self.ids.iter().zip(self.slots);
         entries.fold(NONE, |found, (&held, slot)| {
-            found & (slot | u32::from(held == id).wrapping_sub(1))
+            select_unpredictable(held == id, slot, found)
         })
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct IdMap {
-    partition: Partition,
     pages: Paged<[Bucket; PAGE_BUCKETS]>,
     len: usize,
 }
 
 impl IdMap {
-    pub(super) fn new(partition: Partition) -> Self {
-        Self {
-            partition,
-            pages: Paged::default(),
-            len: 0,
-        }
-    }
-
     pub(super) fn bytes(&self) -> usize {
         self.buckets() * size_of::<Bucket>()
     }
@@ -65,13 +64,13 @@ impl IdMap {
     }
 
     #[inline]
-    fn home(&self, id: VertexId) -> usize {
-        (((self.partition.hash(id) >> u32::BITS) * self.buckets() as u64) >> u32::BITS) as usize
+    fn home(&self, id: Hashed) -> usize {
+        id.place(self.buckets())
     }
 
     /// Every bucket once, from the home of `id` on.
     #[inline]
-    fn path(&self, id: VertexId) -> impl Iterator<Item = usize> + use<> {
+    fn path(&self, id: Hashed) -> impl Iterator<Item = usize> + use<> {
         let (home, buckets) = (self.home(id), self.buckets());
         (home..home + buckets).map(move |index| {
             if index < buckets {
@@ -93,14 +92,14 @@ impl IdMap {
     }
 
     #[inline]
-    pub(super) fn prefetch(&self, id: VertexId) {
+    pub(super) fn prefetch(&self, id: Hashed) {
         if let Some(bucket) = self.bucket(self.home(id)) {
             prefetch(bucket);
         }
     }
 
     #[inline]
-    pub(super) fn get(&self, id: VertexId) -> Option<u32> {
+    pub(super) fn get(&self, id: Hashed) -> Option<u32> {
         for index in self.path(id) {
             let bucket = self.bucket(index)?;
             match bucket.slot_of(id) {
@@ -112,8 +111,34 @@ impl IdMap {
         None
     }
 
+    /// Looks a window of ids up in their home buckets alone, where most are, and gives [`NONE`] for
+    /// the others. All the buckets are requested before the first is read.
+    #[inline]
+    pub(super) fn get_at_home<T>(&self, items: &[T], id: impl Fn(&T) -> Hashed, slots: &mut [u32]) {
+        let (mut homes, buckets) = ([&Bucket::VACANT; WINDOW], self.buckets());
+        for (item, home) in items.iter().zip(&mut homes) {
+            let index = id(item).place(buckets);
+            if let Some(page) = self.pages.shortcut(index / PAGE_BUCKETS) {
+                *home = &page[index % PAGE_BUCKETS];
+                prefetch_bulk(*home);
+            }
+        }
+        for ((item, home), slot) in items.iter().zip(&homes).zip(slots) {
+            *slot = home.slot_of(id(item));
+        }
+    }
+
+    /// Starts loading the bucket after an id's home.
+    #[inline]
+    pub(super) fn prefetch_next(&self, id: Hashed) {
+        let index = self.home(id) + 1;
+        if let Some(page) = self.pages.shortcut(index / PAGE_BUCKETS) {
+            prefetch(&raw const page[index % PAGE_BUCKETS]);
+        }
+    }
+
     /// Adds an id that is not in the map.
-    pub(super) fn insert(&mut self, id: VertexId, slot: u32) {
+    pub(super) fn insert(&mut self, id: Hashed, slot: u32) {
         if self.len == self.pages.len() * PAGE_LOAD {
             self.grow();
         }
@@ -122,14 +147,10 @@ impl IdMap {
     }
 
     #[inline]
-    fn place(&mut self, id: VertexId, slot: u32) {
+    fn place(&mut self, id: Hashed, slot: u32) {
         for index in self.path(id) {
             let bucket = self.bucket_mut(index);
-            let free = (0..ENTRIES).fold(0_u32, |free, entry| {
-                free | u32::from(bucket.slots[entry] == NONE) << entry
-            });
-            if free != 0 {
-                let entry = free.trailing_zeros() as usize;
+            if let Some(entry) = bucket.free().checked_sub(1) {
                 (bucket.ids[entry], bucket.slots[entry]) = (id, slot);
                 return;
             }
@@ -144,7 +165,7 @@ impl IdMap {
         for _ in 0..=old.len() * 3 / 2 {
             self.pages.push([Bucket::VACANT; PAGE_BUCKETS]);
         }
-        let mut entries = [(0, NONE); PAGE_BUCKETS * ENTRIES];
+        let mut entries = [(Hashed::ZERO, NONE); PAGE_BUCKETS * ENTRIES];
         for page in (0..old.len()).filter_map(|index| old.get(index)) {
             let mut len = 0;
             for entry in page
@@ -161,11 +182,13 @@ impl IdMap {
     }
 
     /// Removes the id that has this slot.
-    pub(super) fn remove(&mut self, id: VertexId, slot: u32) {
+    pub(super) fn remove(&mut self, id: Hashed, slot: u32) {
         for index in self.path(id) {
             let bucket = self.bucket_mut(index);
-            if let Some(held) = bucket.slots.iter_mut().find(|held| **held == slot) {
-                *held = NONE;
+            if let Some(entry) = bucket.slots.iter().position(|&held| held == slot) {
+                let first = bucket.free();
+                (bucket.ids[entry], bucket.slots[entry]) = (bucket.ids[first], bucket.slots[first]);
+                (bucket.ids[first], bucket.slots[first]) = (Hashed::ZERO, NONE);
                 break;
             }
             bucket.passed -= 1;
@@ -176,15 +199,16 @@ impl IdMap {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
+    use std::collections::HashMap;
 
     use super::*;
 
     #[test]
     fn the_map_follows_a_model_and_its_clone_stays_put() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut map, mut model) = (IdMap::new(Partition::new(3, 1)), BTreeMap::new());
-        let ids = || (0..5000_u64).map(|id| id.wrapping_sub(2));
+        let (mut map, mut model) = (IdMap::default(), HashMap::new());
+        let partition = crate::shard::Partition::new(3, 1);
+        let ids = || (1..5000).map(|id| partition.hash(id)).chain([Hashed::ZERO]);
         for round in 0..20 {
             let (older, older_model) = (map.clone(), model.clone());
             for (slot, id) in (round * 5000..).zip(ids()).filter(|_| rng.u8(..4) == 0) {

@@ -11,6 +11,7 @@
 mod adjacency;
 mod apply;
 mod buckets;
+mod half;
 mod ids;
 #[cfg(feature = "io")]
 mod load;
@@ -22,16 +23,21 @@ mod view;
 
 pub(crate) use adjacency::Set;
 use adjacency::Workshop;
-pub(crate) use apply::{Outcome, Step};
 pub(crate) use buckets::Buckets;
+pub(crate) use half::{Half, Outcome, Payloads, Step, Tag};
 use page::{Arcs, PAGE_SLOTS, Page};
 pub(crate) use page::{Record, Role};
-pub(crate) use partition::{MAX_SHARDS, NONE, Partition};
+pub(crate) use partition::{Hashed, MAX_SHARDS, NONE, Partition};
 use touched::Touched;
 pub(crate) use view::View;
 use view::locate;
 
 use crate::update::VertexId;
+
+/// The halves that go through each stage of a pass together. A miss costs some thirty times less
+/// when it overlaps others, so one stage requests the lines that the next will read. The window is
+/// long enough for them to arrive, and short enough that they stay.
+pub(crate) const WINDOW: usize = 256;
 
 /// How many vertices ahead `settle` fetches a record and a link.
 const SETTLE_AHEAD: usize = 16;
@@ -100,7 +106,7 @@ impl<V, E> Shard<V, E> {
     /// Starts loading what [`Shard::resolve`] will read.
     #[inline]
     pub(crate) fn prefetch_id(&self, id: VertexId) {
-        self.view.ids.prefetch(id);
+        self.view.ids.prefetch(self.view.partition.hash(id));
     }
 }
 
@@ -109,15 +115,40 @@ impl<V: Clone, E: Clone> Shard<V, E> {
     /// [`NONE`] otherwise.
     #[inline]
     pub(crate) fn resolve(&mut self, id: VertexId, insert: bool, epoch: u64) -> u32 {
-        match self.view.slot_of(id) {
+        self.resolve_hashed(self.view.partition.hash(id), insert, epoch)
+    }
+
+    #[inline]
+    fn resolve_hashed(&mut self, id: Hashed, insert: bool, epoch: u64) -> u32 {
+        match self.view.ids.get(id) {
             Some(slot) => slot,
             None if insert => self.allocate(id, epoch),
             None => NONE,
         }
     }
 
+    /// [`Shard::resolve`] for a window of halves.
+    #[inline]
+    pub(crate) fn resolve_all(&mut self, halves: &[Half], slots: &mut [u32], epoch: u64) {
+        self.view.ids.get_at_home(halves, |half| half.id, slots);
+        // Listed without a branch, so that only the misses pay for one.
+        let (mut misses, mut missed) = ([0; WINDOW], 0);
+        for (index, &slot) in slots.iter().enumerate() {
+            misses[missed % WINDOW] = index as u16;
+            missed += usize::from(slot == NONE);
+        }
+        let misses = misses[..missed].iter().map(|&index| usize::from(index));
+        misses
+            .clone()
+            .for_each(|index| self.view.ids.prefetch_next(halves[index].id));
+        for index in misses {
+            let Half { id, tag } = halves[index];
+            slots[index] = self.resolve_hashed(id, tag.op.is_insert(), epoch);
+        }
+    }
+
     #[inline(never)]
-    fn allocate(&mut self, id: VertexId, epoch: u64) -> u32 {
+    fn allocate(&mut self, id: Hashed, epoch: u64) -> u32 {
         let slot = match self.free_slots.pop() {
             Some(slot) => {
                 self.reused_in = epoch;
@@ -134,7 +165,7 @@ impl<V: Clone, E: Clone> Shard<V, E> {
             self.view.pages.push(Page::new());
             self.touched.add_page();
         }
-        self.view.pages.get_mut(page).ids[at] = id;
+        self.view.pages.get_mut(page).ids[at] = self.view.partition.unhash(id);
         self.view.ids.insert(id, slot);
         self.touched.insert(slot);
         slot
@@ -152,7 +183,11 @@ impl<V: Clone, E: Clone> Shard<V, E> {
                 self.buckets.prefetch_around(near);
             }
             let listed = self.buckets.degree(slot).is_some();
-            if let Some(vertex) = self.view.vertex(slot) {
+            if let Some(vertex) = self
+                .view
+                .own_record(slot)
+                .filter(|record| record.is_alive())
+            {
                 let degree = u32::try_from(vertex.degree()).expect("a degree is below 2^32");
                 if listed {
                     self.buckets.set_degree(slot, degree);
@@ -163,7 +198,8 @@ impl<V: Clone, E: Clone> Shard<V, E> {
                 if listed {
                     self.buckets.remove(slot);
                 }
-                self.view.ids.remove(self.view.id_at(slot), slot);
+                let id = self.view.partition.hash(self.view.id_at(slot));
+                self.view.ids.remove(id, slot);
                 self.free_slots.push(slot);
             }
         }

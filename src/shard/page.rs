@@ -181,7 +181,7 @@ impl<'a, V, E> Record<'a, V, E> {
     }
 
     #[inline]
-    fn undirected(self) -> &'a Set<E> {
+    pub(super) fn undirected(self) -> &'a Set<E> {
         &self.page.undirected.0[self.at]
     }
 

@@ -8,10 +8,39 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// Beyond this, the lists that every shard keeps for every other outweigh any gain.
 pub(crate) const MAX_SHARDS: usize = 1024;
 
+/// An odd number with well mixed bits: 2^64 over the golden ratio.
+const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A vertex id, scrambled one to one, so that it can stand for the id and is computed only once.
+/// The high half picks the shard, and the low half the place in its id map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Hashed(u64);
+
+impl Hashed {
+    pub(super) const ZERO: Self = Self(0);
+
+    /// One of `range` places in an id map.
+    #[inline]
+    pub(super) fn place(self, range: usize) -> usize {
+        ((u64::from(self.0 as u32) * range as u64) >> u32::BITS) as usize
+    }
+}
+
+/// The inverse of an odd number modulo 2^64. Each of Newton's steps doubles the correct bits.
+const fn inverse(odd: u64) -> u64 {
+    let mut inverse = odd;
+    while inverse.wrapping_mul(odd) != 1 {
+        inverse = inverse.wrapping_mul(2_u64.wrapping_sub(inverse.wrapping_mul(odd)));
+    }
+    inverse
+}
+
 /// The hash is keyed per store, so that strided or crafted ids spread.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Partition {
-    keys: [u64; 2],
+    key: u64,
+    factor: u64,
+    inverse_factor: u64,
     shards: u32,
     /// The low bits of a dense index, which name the shard. Slots go above them, so that indices
     /// stay small while the shards fill evenly.
@@ -22,8 +51,11 @@ impl Partition {
     pub(crate) fn new(shards: usize, seed: u64) -> Self {
         assert!((1..=MAX_SHARDS).contains(&shards));
         let mut rng = fastrand::Rng::with_seed(seed);
+        let (key, factor) = (rng.u64(..), rng.u64(..) | 1);
         Self {
-            keys: [rng.u64(..), rng.u64(..)],
+            key,
+            factor,
+            inverse_factor: inverse(factor),
             shards: shards as u32,
             shard_bits: shards.next_power_of_two().ilog2(),
         }
@@ -39,20 +71,25 @@ impl Partition {
         (NONE >> self.shard_bits) as usize
     }
 
-    /// The low half picks the shard, and the high half is left for its id map.
     #[inline]
-    pub(crate) fn hash(&self, id: VertexId) -> u64 {
-        let fold = |word: u64, factor: u64| {
-            let product = u128::from(word) * u128::from(factor);
-            product as u64 ^ (product >> 64) as u64
-        };
-        let mixed = fold(id ^ self.keys[0], 0x9e37_79b9_7f4a_7c15);
-        fold(mixed ^ self.keys[1], 0xbf58_476d_1ce4_e5b9)
+    pub(crate) fn hash(&self, id: VertexId) -> Hashed {
+        let mixed = (id ^ self.key).wrapping_mul(self.factor);
+        Hashed((mixed ^ mixed >> u32::BITS).wrapping_mul(MIX))
+    }
+
+    pub(crate) fn unhash(&self, hashed: Hashed) -> VertexId {
+        let mixed = hashed.0.wrapping_mul(const { inverse(MIX) });
+        (mixed ^ mixed >> u32::BITS).wrapping_mul(self.inverse_factor) ^ self.key
+    }
+
+    #[inline]
+    pub(crate) fn owner(&self, hashed: Hashed) -> usize {
+        (((hashed.0 >> u32::BITS) * u64::from(self.shards)) >> u32::BITS) as usize
     }
 
     #[inline]
     pub(crate) fn shard_of(&self, id: VertexId) -> usize {
-        ((u64::from(self.hash(id) as u32) * u64::from(self.shards)) >> u32::BITS) as usize
+        self.owner(self.hash(id))
     }
 
     /// The dense index of a slot, or [`NONE`] for none.
@@ -94,6 +131,14 @@ mod tests {
                 counts.iter().all(|count| (850..1150).contains(count)),
                 "{counts:?}"
             );
+        }
+    }
+
+    #[test]
+    fn hashing_can_be_undone() {
+        for (seed, id) in (0..).zip([0, 1, 1 << 32, 1 << 63, u64::MAX]) {
+            let partition = Partition::new(3, seed);
+            assert_eq!(partition.unhash(partition.hash(id)), id);
         }
     }
 

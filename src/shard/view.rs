@@ -8,6 +8,7 @@ use crate::update::VertexId;
 
 /// Cloning is O(1), and the clone never changes.
 pub(crate) struct View<V, E> {
+    pub(super) partition: Partition,
     pub(super) ids: IdMap,
     pub(super) pages: Paged<Page<V, E>>,
     /// The slots ever given out are those below this.
@@ -17,6 +18,7 @@ pub(crate) struct View<V, E> {
 impl<V, E> Clone for View<V, E> {
     fn clone(&self) -> Self {
         Self {
+            partition: self.partition,
             ids: self.ids.clone(),
             pages: self.pages.clone(),
             slots: self.slots,
@@ -33,7 +35,8 @@ pub(super) fn locate(slot: u32) -> (usize, usize) {
 impl<V, E> View<V, E> {
     pub(super) fn new(partition: Partition) -> Self {
         Self {
-            ids: IdMap::new(partition),
+            partition,
+            ids: IdMap::default(),
             pages: Paged::default(),
             slots: 0,
         }
@@ -46,7 +49,7 @@ impl<V, E> View<V, E> {
     /// During an epoch, a vertex may have a slot before it exists and after it is removed.
     #[inline]
     pub(crate) fn slot_of(&self, id: VertexId) -> Option<u32> {
-        self.ids.get(id)
+        self.ids.get(self.partition.hash(id))
     }
 
     /// The record in a slot, whether alive or not.
@@ -54,6 +57,13 @@ impl<V, E> View<V, E> {
     pub(crate) fn record(&self, slot: u32) -> Option<Record<'_, V, E>> {
         let (page, at) = locate(slot);
         Some(self.pages.get(page)?.record(at))
+    }
+
+    /// A faster [`View::record`] for the shard's own view. On a clone it finds nothing.
+    #[inline]
+    pub(super) fn own_record(&self, slot: u32) -> Option<Record<'_, V, E>> {
+        let (page, at) = locate(slot);
+        Some(self.pages.shortcut(page)?.record(at))
     }
 
     #[inline]

@@ -55,10 +55,11 @@ impl<E> Hub<E> {
     }
 }
 
-/// The key is turned first, so that a chunk that draws the hub's salt still spreads its keys.
+/// The key is mixed first, so that its chunk says nothing about its line there.
 #[inline]
 fn chunk_index(key: u32, salt: u16, chunks: usize) -> usize {
-    spread(key.rotate_left(11), salt, chunks)
+    let mixed = key.wrapping_mul(0x85eb_ca6b);
+    spread(mixed ^ mixed >> 15, salt, chunks)
 }
 
 impl<E: Clone> Hub<E> {

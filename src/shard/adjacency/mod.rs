@@ -11,6 +11,7 @@
 mod difference;
 mod hub;
 mod keys;
+mod searches;
 mod table;
 
 use std::mem;
@@ -21,6 +22,7 @@ use triomphe::Arc;
 use crate::memory::{EMPTY, Heap};
 use hub::Hub;
 pub(crate) use keys::Keys;
+pub(crate) use searches::Searches;
 use table::{Probe, Table};
 
 /// As many keys as fit in the 32 bytes that a table's handle takes anyway.
@@ -151,13 +153,21 @@ impl<E> Set<E> {
             .chain(self.tables().iter().flat_map(Table::entries))
     }
 
-    /// Starts loading what inserting or removing `key` will touch.
+    /// The table that would hold `key`.
+    #[inline]
+    fn table_for(&self, key: u32) -> Option<&Table<E>> {
+        match self {
+            Self::Inline(_) => None,
+            Self::Table(table) => Some(table),
+            Self::Hub(hub) => Some(hub.chunk(key)),
+        }
+    }
+
+    /// Starts loading what inserting or removing `key` will touch first.
     #[inline]
     pub(crate) fn prefetch_key(&self, key: u32) {
-        match self {
-            Self::Inline(_) => {}
-            Self::Table(table) => table.prefetch_key(key),
-            Self::Hub(hub) => hub.chunk(key).prefetch_key(key),
+        if let Some(table) = self.table_for(key) {
+            table.prefetch_key(key);
         }
     }
 

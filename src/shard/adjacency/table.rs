@@ -8,7 +8,7 @@
 //! would pile up at one end of another.
 
 use super::Workshop;
-use crate::memory::{Block, LANES, Line, SIZES, prefetch};
+use crate::memory::{Block, LANES, Line, SIZES, prefetch, prefetch_bulk};
 
 /// Keys per line at which a table grows. Fuller tables are smaller, but more searches go on to a
 /// second line.
@@ -33,16 +33,16 @@ pub(super) fn spare_after_shrinking(len: usize) -> usize {
     len / 4
 }
 
-/// Maps a key to one of `range` places. Two rounds, because dense indices come in regular strides.
+/// Maps a key to one of `range` places by Fibonacci hashing, which spreads runs and strides of dense
+/// indices more evenly than chance would.
 #[inline]
 pub(super) fn spread(key: u32, salt: u16, range: usize) -> usize {
-    let mixed = (key ^ (u32::from(salt) * 0x1_0001)).wrapping_mul(0x9e37_79b1);
-    let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b);
+    let mixed = (key ^ u32::from(salt)).wrapping_mul(0x9e37_79b1);
     ((u64::from(mixed) * range as u64) >> u32::BITS) as usize
 }
 
 #[inline]
-fn following(line: usize, lines: usize) -> usize {
+pub(super) fn following(line: usize, lines: usize) -> usize {
     if line + 1 == lines { 0 } else { line + 1 }
 }
 
@@ -97,24 +97,27 @@ impl<E> Table<E> {
     #[inline]
     pub(super) fn probe(&self, key: u32) -> Probe {
         let lines = self.lines();
-        let mut line = self.home(key);
-        for displacement in 0..lines.len() {
+        let (mut line, mut displacement) = (self.home(key), 0);
+        loop {
             let keys = &lines[line];
             if let Some(lane) = keys.find(key) {
                 return Probe::Found(Place { line, lane });
             }
-            if !keys.is_full() {
-                if self.is_full() || displacement >= MAX_DISPLACEMENT {
-                    break;
-                }
-                return Probe::Vacant(Place {
-                    line,
-                    lane: keys.len(),
-                });
+            let lane = keys.len();
+            if lane < LANES {
+                let crowded = self.is_full() || displacement >= MAX_DISPLACEMENT;
+                return if crowded {
+                    Probe::Crowded
+                } else {
+                    Probe::Vacant(Place { line, lane })
+                };
+            }
+            displacement += 1;
+            if displacement == lines.len() {
+                return Probe::Crowded;
             }
             line = following(line, lines.len());
         }
-        Probe::Crowded
     }
 
     #[inline]
@@ -143,13 +146,17 @@ impl<E> Table<E> {
         (0..self.lines().len()).flat_map(|line| self.line_entries(line))
     }
 
+    /// Starts loading the home line of `key`, which it returns, or all lines if the table is about
+    /// to be rebuilt.
     #[inline]
-    pub(super) fn prefetch_key(&self, key: u32) {
-        prefetch(self.lines().as_ptr().wrapping_add(self.home(key)));
+    pub(super) fn prefetch_key(&self, key: u32) -> usize {
+        let home = self.home(key);
+        prefetch_bulk(self.lines().as_ptr().wrapping_add(home));
         if self.is_full() {
             self.prefetch_start();
             self.prefetch_bookkeeping();
         }
+        home
     }
 
     #[inline]
@@ -179,22 +186,26 @@ impl<E: Clone> Table<E> {
         let (lines, salt) = (usize::from(SIZES[class]), workshop.salts.u16(..));
 
         let mut block = Block::new(&workshop.heap, class, salt);
-        let mut editor = block.edit();
         workshop.fill.clear();
         workshop.fill.resize(lines, 0);
         let fill = &mut workshop.fill[..];
-        for (key, value) in workshop.keys.drain(..).zip(workshop.values.drain(..)) {
-            let mut line = spread(key, salt, lines);
-            while usize::from(fill[line]) == LANES {
-                line = following(line, lines);
-            }
-            editor.put(line, fill[line].into(), key, value);
-            fill[line] += 1;
-        }
+        block
+            .edit()
+            .put_all(&workshop.keys, workshop.values.drain(..), |key| {
+                let mut line = spread(key, salt, lines);
+                while usize::from(fill[line]) >= LANES {
+                    line = following(line, lines);
+                }
+                let lane = fill[line];
+                fill[line] = lane + 1;
+                (line, lane.into())
+            });
+        workshop.keys.clear();
         Self(block)
     }
 
     pub(super) fn drain_into(self, workshop: &mut Workshop<E>) {
+        self.lines().iter().for_each(|line| prefetch_bulk(line));
         self.0.drain_into(&mut workshop.keys, &mut workshop.values);
     }
 
