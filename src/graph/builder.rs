@@ -16,7 +16,7 @@ use crate::update::Value;
 /// stay in a core's cache while it is worked on.
 const SHARDS_PER_THREAD: usize = 8;
 
-const DEFAULT_BATCH_SIZE: usize = 1 << 15;
+const DEFAULT_BATCH_SIZE: usize = 1 << 16;
 const DEFAULT_QUEUE_CAPACITY: usize = 8;
 
 const MAX_BATCH_SIZE: usize = 1 << 28;
@@ -62,7 +62,7 @@ impl<V, E> GraphBuilder<V, E> {
     }
 
     /// The updates that a [`Writer`](crate::Writer) buffers before it sends them, up to 2^28. The
-    /// default is 32,768. A buffered update takes about 33 bytes, besides its value.
+    /// default is 65,536. A buffered update takes about 33 bytes, besides its value.
     pub fn batch_size(mut self, updates: usize) -> Self {
         self.choices.batch_size = Some(updates);
         self

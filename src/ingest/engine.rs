@@ -115,6 +115,16 @@ impl<V: Value, E: Value> Engine<V, E> {
         self.store.counters(self.queue.len())
     }
 
+    /// Frees the buffers that wait for reuse, unless a commit will want them soon.
+    pub(super) fn release_buffers(&self) {
+        if self.queue.is_idle() {
+            self.queue.drop_spares();
+            if let Some(mut order) = self.store.order.try_lock() {
+                order.resolved = Vec::new();
+            }
+        }
+    }
+
     pub(super) fn empty_batch(&self) -> Batch<V, E> {
         self.queue
             .take_spare()

@@ -48,11 +48,13 @@ impl<V: Value, E: Value> Store<V, E> {
         shards.push(&mut *low_guard);
         shards.extend(high_guard.as_deref_mut());
 
-        let outcome = self.health.contain(|| {
-            let outcome = self.apply_at_ends(&mut shards, owners, &update, order.epoch + 1);
-            drop(update);
-            outcome
-        })?;
+        let epoch = order.epoch + 1;
+        let outcome = self
+            .health
+            .contain(|| self.apply_at_ends(&mut shards, owners, &update, epoch));
+        // Apart from the rest, since a panic while unwinding from another would abort.
+        self.health.contain(|| drop(update))?;
+        let outcome = outcome?;
         self.publish(order, 1, |ledger| {
             for (owner, shard) in [low, high].into_iter().zip(&shards) {
                 ledger.digests[owner] = Digest::of(shard);

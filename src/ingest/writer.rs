@@ -129,6 +129,8 @@ impl<V: Value, E: Value> Extend<Update<V, E>> for Writer<V, E> {
 impl<V: Value, E: Value> Drop for Writer<V, E> {
     fn drop(&mut self) {
         let _ = self.flush();
+        // The stream has likely ended.
+        self.engine.release_buffers();
     }
 }
 

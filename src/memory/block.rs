@@ -17,14 +17,7 @@ use std::{ptr, slice};
 use arrayvec::ArrayVec;
 
 use super::heap::{Allocation, Heap};
-use super::{EMPTY, LANES, Line};
-
-/// Lines per block, by size class. Steps of about a quarter keep blocks well filled; the largest,
-/// 64 KiB of keys, bounds what one write after a snapshot copies.
-pub(crate) const SIZES: [u16; 28] = [
-    1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 32, 40, 51, 64, 80, 102, 128, 160, 204, 256, 320, 408,
-    512, 608, 724, 860, 1024,
-];
+use super::{EMPTY, LANES, Line, prefetch_bulk};
 
 /// Cloning shares the memory; the first write to a shared block copies it.
 pub(crate) struct Block<E> {
@@ -32,7 +25,7 @@ pub(crate) struct Block<E> {
     lines: u16,
     len: u16,
     salt: u16,
-    class: u8,
+
     /// Known to be the only handle, which saves a write the cache miss of reading the count.
     owned: AtomicBool,
     values: PhantomData<E>,
@@ -46,24 +39,33 @@ unsafe impl<E: Send + Sync> Sync for Block<E> {}
 impl<E> Block<E> {
     /// An empty block, which keeps `salt` for whoever places keys in it.
     #[inline]
-    pub(crate) fn new(heap: &Heap, class: usize, salt: u16) -> Self {
-        let lines = usize::from(SIZES[class]);
-        let layout = Layout::array::<[E; LANES]>(lines)
-            .and_then(|values| Layout::array::<Line>(lines)?.extend(values))
-            .expect("a block fits in memory");
-        debug_assert_eq!(layout.1, Self::values_offset(lines));
-        let memory = heap.allocate(class, layout.0);
+    pub(crate) fn new(heap: &Heap, lines: u16, salt: u16) -> Self {
+        let memory = heap.allocate(Self::layout(lines.into()));
         // SAFETY: the allocation is ours and starts with `lines` lines. All ones is `EMPTY`.
-        unsafe { memory.start().cast::<Line>().write_bytes(0xff, lines) };
+        unsafe {
+            memory
+                .start()
+                .cast::<Line>()
+                .write_bytes(0xff, lines.into())
+        };
         Self {
             memory,
-            lines: SIZES[class],
+            lines,
             len: 0,
             salt,
-            class: class as u8,
+
             owned: AtomicBool::new(true),
             values: PhantomData,
         }
+    }
+
+    #[inline]
+    fn layout(lines: usize) -> Layout {
+        let layout = Layout::array::<[E; LANES]>(lines)
+            .and_then(|values| Layout::array::<Line>(lines)?.extend(values));
+        let (layout, offset) = layout.expect("a block fits in memory");
+        debug_assert_eq!(offset, Self::values_offset(lines));
+        layout
     }
 
     fn values_offset(lines: usize) -> usize {
@@ -108,9 +110,15 @@ impl<E> Block<E> {
         self.memory.start() == other.memory.start()
     }
 
-    /// Starts loading what cloning, copying or dropping the block will need.
+    /// Starts loading what cloning the block, or dropping a shared one, will need.
     #[inline]
-    pub(crate) fn prefetch_bookkeeping(&self) {
+    pub(crate) fn prefetch_count(&self) {
+        self.memory.prefetch_count();
+    }
+
+    /// Starts loading what freeing the block will need.
+    #[inline]
+    pub(crate) fn prefetch_slab(&self) {
         self.memory.prefetch_slab();
     }
 }
@@ -131,7 +139,8 @@ impl<E: Clone> Block<E> {
             *self.owned.get_mut() = true;
             return;
         }
-        let mut copy = Self::new(self.memory.heap(), self.class.into(), self.salt);
+        self.lines().iter().for_each(|line| prefetch_bulk(line));
+        let mut copy = Self::new(self.memory.heap(), self.lines, self.salt);
         let mut editor = Editor(&mut copy);
         for (index, line) in self.lines().iter().enumerate() {
             // Cloned aside, so that a panic leaves no line half made.
@@ -152,6 +161,7 @@ impl<E: Clone> Block<E> {
     /// Moves all keys and their values to the ends of two vectors.
     #[inline]
     pub(crate) fn drain_into(mut self, keys: &mut Vec<u32>, values: &mut Vec<E>) {
+        self.lines().iter().for_each(|line| prefetch_bulk(line));
         self.edit();
         keys.reserve(self.lines().len() * LANES);
         values.reserve(self.lines().len() * LANES);
@@ -170,7 +180,7 @@ impl<E: Clone> Block<E> {
             }
         }
         // SAFETY: `edit` made this the only handle, and it is never dropped.
-        unsafe { block.memory.free() };
+        unsafe { block.memory.free(Self::layout(block.lines.into())) };
     }
 }
 
@@ -286,7 +296,11 @@ impl<E> Drop for Block<E> {
             fn drop(&mut self) {
                 self.drop_values();
                 // SAFETY: a `Rest` is made only for the last handle, as that is dropped.
-                unsafe { self.block.memory.free() };
+                unsafe {
+                    self.block
+                        .memory
+                        .free(Block::<E>::layout(self.block.lines.into()))
+                };
             }
         }
 

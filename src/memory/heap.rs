@@ -1,8 +1,12 @@
-//! Reference-counted, cache-aligned memory with no header beside the data.
+//! Reference-counted memory in whole cache lines, with no header between one block and the next.
 //!
-//! An aligned `malloc` per adjacency block would waste up to a line each and be slow. Blocks of one
-//! size class are cut from slabs instead, and their counts are kept in the slab. Slabs come from
-//! the global allocator and return to it as soon as they are empty.
+//! An aligned `malloc` per adjacency block would be slow and waste a line each. Small blocks are cut
+//! from slabs instead, by best fit. Sizes are mixed in a slab and free lines merge, because vertices
+//! of like degree outgrow a size together and would leave slabs of one size nearly empty. A large
+//! block has a slab of its own. A slab returns to the global allocator as soon as it is empty.
+//!
+//! A slab is one allocation: its [`Slab`] header, a count for each line at which a block can start,
+//! padding, and the lines.
 //!
 //! Only its shard allocates from a heap, but the last snapshot to hold a block frees it from any
 //! thread; hence the lock.
@@ -17,11 +21,14 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
-use super::prefetch;
+use super::runs::{self, MAX_RUN};
+use super::{Line, prefetch};
 
-/// Large enough to make calls to the allocator rare, small enough that one part-filled slab per
-/// class and shard does not count.
-const SLAB_BYTES: usize = 16 << 10;
+const LINE: usize = size_of::<Line>();
+const SLAB_LINES: usize = u128::BITS as usize;
+
+/// Larger blocks would seldom fit the gaps in a slab.
+const MAX_SHARED_LINES: usize = 32;
 
 /// The memory of one shard's blocks. Clones share it.
 #[derive(Clone, Default)]
@@ -29,22 +36,27 @@ pub(crate) struct Heap(Arc<Pool>);
 
 #[derive(Default)]
 struct Pool {
-    /// By class, the slabs that have both free and used blocks.
-    open: Mutex<Vec<Vec<SlabRef>>>,
+    open: Mutex<Open>,
     bytes: AtomicUsize,
 }
 
+/// The slabs that have both free and used lines, listed by their longest free run.
+#[derive(Default)]
+struct Open {
+    lists: Vec<Vec<SlabRef>>,
+    /// A bit for each list that is not empty.
+    filled: u64,
+}
+
+/// The cells are touched only under the heap's lock.
 struct Slab {
     heap: Heap,
-    start: NonNull<u8>,
-    block: Layout,
-    class: usize,
-    /// One bit per free block. Touched only under the heap's lock.
-    free: Cell<u64>,
-    /// Where an open slab stands in its list. Touched only under the heap's lock.
-    place: Cell<usize>,
-    /// Per block, its handles less one.
-    sharers: Box<[AtomicU32]>,
+    bytes: usize,
+    lines: NonNull<u8>,
+    /// One bit per free line.
+    free: Cell<u128>,
+    /// The open list that the slab is in, or 0 for none, and its place there.
+    listed: Cell<(u32, u32)>,
 }
 
 /// A slab with a used block, which keeps it alive.
@@ -56,18 +68,100 @@ unsafe impl Send for SlabRef {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for SlabRef {}
 
+/// The lines that a block takes in a shared slab, unless it needs one of its own.
+fn shared_lines(block: Layout) -> Option<usize> {
+    Some(block.size().div_ceil(LINE).max(1))
+        .filter(|&lines| lines <= MAX_SHARED_LINES && block.align() <= LINE)
+}
+
 impl SlabRef {
+    /// The padding is added by hand: aligned allocations leave slivers that keep the allocator from
+    /// merging free memory.
+    fn create(heap: &Heap, counts: usize, lines: Layout) -> Self {
+        let header = Self::header(counts);
+        let bytes = header + lines.align().saturating_sub(size_of::<AtomicU32>()) + lines.size();
+        let layout = Self::layout(bytes);
+        heap.0.bytes.fetch_add(bytes, Ordering::Relaxed);
+        // SAFETY: the size is not zero. The header, the counts and the aligned lines all lie within
+        // it, as the counts end on a multiple of their size. Zero bytes are a valid count.
+        unsafe {
+            let start = NonNull::new(alloc::alloc(layout))
+                .unwrap_or_else(|| alloc::handle_alloc_error(layout));
+            let padding = (start.addr().get() + header).wrapping_neg() % lines.align();
+            let slab = start.cast::<Slab>();
+            slab.write(Slab {
+                heap: heap.clone(),
+                bytes,
+                lines: start.add(header + padding),
+                free: Cell::new(u128::MAX),
+                listed: Cell::new((0, 0)),
+            });
+            slab.add(1).cast::<AtomicU32>().write_bytes(0, counts);
+            Self(slab)
+        }
+    }
+
+    const fn header(counts: usize) -> usize {
+        size_of::<Slab>() + counts * size_of::<AtomicU32>()
+    }
+
+    fn layout(bytes: usize) -> Layout {
+        Layout::from_size_align(bytes, align_of::<Slab>()).expect("a slab fits in memory")
+    }
+
     fn get(&self) -> &Slab {
-        // SAFETY: a `SlabRef` is held by a handle to one of the slab's blocks or by the open list,
-        // and the slab is freed only after its last block, when it has left that list.
+        // SAFETY: a `SlabRef` is held by a handle to one of the slab's blocks or by an open list,
+        // and the slab is destroyed only after its last block, when it is in no list.
         unsafe { self.0.as_ref() }
+    }
+
+    /// # Safety
+    /// The slab must have no used block and be in no list.
+    unsafe fn destroy(self) {
+        // SAFETY: nothing else refers to the header, and `create` allocated with this layout.
+        unsafe {
+            let slab = self.0.read();
+            slab.heap.0.bytes.fetch_sub(slab.bytes, Ordering::Relaxed);
+            alloc::dealloc(self.0.as_ptr().cast(), Self::layout(slab.bytes));
+        }
     }
 }
 
-/// One handle to a block. Dropping it without [`Allocation::free`] leaks the block.
-pub(super) struct Allocation {
-    start: NonNull<u8>,
-    slab: SlabRef,
+impl Open {
+    /// A slab whose longest free run is the shortest that has so many lines.
+    fn best_fit(&self, lines: usize) -> Option<SlabRef> {
+        let run = lines + (self.filled >> lines).trailing_zeros() as usize;
+        self.lists.get(run)?.last().copied()
+    }
+
+    /// Sets which lines of a slab are free, and moves it to the list that it then belongs in.
+    fn set_free(&mut self, slab: SlabRef, free: u128) {
+        slab.get().free.set(free);
+        let run = if free == u128::MAX {
+            0
+        } else {
+            runs::longest(free) as u32
+        };
+        let (old_run, place) = slab.get().listed.get();
+        if run == old_run {
+            return;
+        }
+        self.lists.resize_with(MAX_RUN + 1, Vec::new);
+        if old_run != 0 {
+            let list = &mut self.lists[old_run as usize];
+            list.swap_remove(place as usize);
+            if let Some(moved) = list.get(place as usize) {
+                moved.get().listed.set((old_run, place));
+            }
+            self.filled &= !(u64::from(list.is_empty()) << old_run);
+        }
+        let list = &mut self.lists[run as usize];
+        slab.get().listed.set((run, list.len() as u32));
+        if run != 0 {
+            list.push(slab);
+            self.filled |= 1 << run;
+        }
+    }
 }
 
 impl Heap {
@@ -76,78 +170,31 @@ impl Heap {
         self.0.bytes.load(Ordering::Relaxed)
     }
 
-    /// An uninitialised block. A class must always come with the same layout.
-    pub(super) fn allocate(&self, class: usize, block: Layout) -> Allocation {
-        let block = block.pad_to_align();
-        let mut open = self.0.open.lock();
-        if open.len() <= class {
-            open.resize_with(class + 1, Vec::new);
-        }
-        let open = &mut open[class];
-        if open.is_empty() {
-            open.push(Slab::create(self, class, block));
-        }
-        let slab_ref = open[open.len() - 1];
-        let slab = slab_ref.get();
-        assert_eq!(slab.block, block, "one layout per class");
-        let free = slab.free.get();
-        let rest = free & (free - 1);
-        slab.free.set(rest);
-        let offset = |mask: u64| mask.trailing_zeros() as usize * block.size();
-        if rest == 0 {
-            open.pop();
-        } else {
-            prefetch(slab.start.as_ptr().wrapping_add(offset(rest)));
-        }
-        // SAFETY: an open slab has a free bit, and each bit stands for a block inside the slab.
-        let start = unsafe { slab.start.add(offset(free)) };
-        Allocation {
-            start,
-            slab: slab_ref,
-        }
-    }
-}
-
-impl Slab {
-    fn create(heap: &Heap, class: usize, block: Layout) -> SlabRef {
-        let blocks = (SLAB_BYTES / block.size()).clamp(1, u64::BITS as usize);
-        let layout = Self::layout(block, blocks);
-        // SAFETY: the size is not zero, or the division above would have panicked.
-        let start = NonNull::new(unsafe { alloc::alloc(layout) });
-        let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
-        heap.0.bytes.fetch_add(layout.size(), Ordering::Relaxed);
-        let slab = Self {
-            heap: heap.clone(),
-            start,
-            block,
-            class,
-            free: Cell::new(Self::all_free(blocks)),
-            place: Cell::new(0),
-            sharers: (0..blocks).map(|_| AtomicU32::new(0)).collect(),
+    /// An uninitialised block.
+    pub(super) fn allocate(&self, block: Layout) -> Allocation {
+        let Some(lines) = shared_lines(block) else {
+            let slab = SlabRef::create(self, 1 + block.align() / LINE, block);
+            return Allocation {
+                start: slab.get().lines,
+                slab,
+            };
         };
-        SlabRef(NonNull::from(Box::leak(Box::new(slab))))
-    }
-
-    fn layout(block: Layout, blocks: usize) -> Layout {
-        Layout::from_size_align(block.size() * blocks, block.align())
-            .expect("a slab fits in memory")
-    }
-
-    fn all_free(blocks: usize) -> u64 {
-        u64::MAX >> (u64::BITS as usize - blocks)
+        let mut open = self.0.open.lock();
+        let create = || SlabRef::create(self, SLAB_LINES, Layout::new::<[Line; SLAB_LINES]>());
+        let slab = open.best_fit(lines).unwrap_or_else(create);
+        let free = slab.get().free.get();
+        let first = runs::first(free, lines).expect("the slab's list promises such a run");
+        open.set_free(slab, free & !runs::run(first, lines));
+        // SAFETY: each bit stands for a line inside the slab.
+        let start = unsafe { slab.get().lines.add(first * LINE) };
+        Allocation { start, slab }
     }
 }
 
-impl Drop for Slab {
-    fn drop(&mut self) {
-        let layout = Self::layout(self.block, self.sharers.len());
-        self.heap
-            .0
-            .bytes
-            .fetch_sub(layout.size(), Ordering::Relaxed);
-        // SAFETY: `create` allocated `start` with this layout.
-        unsafe { alloc::dealloc(self.start.as_ptr(), layout) };
-    }
+/// One handle to a block. Dropping it without [`Allocation::free`] leaks the block.
+pub(super) struct Allocation {
+    start: NonNull<u8>,
+    slab: SlabRef,
 }
 
 impl Allocation {
@@ -160,16 +207,36 @@ impl Allocation {
         &self.slab.get().heap
     }
 
-    fn index(&self) -> usize {
-        let slab = self.slab.get();
-        (self.start.addr().get() - slab.start.addr().get()) / slab.block.size()
+    /// The block's place in a shared slab, found without loading the header. For a block with a
+    /// slab of its own it is at most the lines in its alignment.
+    #[inline]
+    fn first_line(&self) -> usize {
+        (self.start.addr().get() - self.slab.0.addr().get())
+            .saturating_sub(SlabRef::header(SLAB_LINES))
+            / LINE
     }
 
+    /// The block's handles, less one. So it is zero again when the block is freed.
+    #[inline]
     fn sharers(&self) -> &AtomicU32 {
-        &self.slab.get().sharers[self.index()]
+        // SAFETY: the counts follow the header, one for each line at which a block can start.
+        unsafe {
+            self.slab
+                .0
+                .add(1)
+                .cast::<AtomicU32>()
+                .add(self.first_line())
+                .as_ref()
+        }
     }
 
-    /// Starts loading what sharing or freeing the block will need.
+    /// Starts loading what sharing the block, or giving up a share, will need.
+    #[inline]
+    pub(super) fn prefetch_count(&self) {
+        prefetch(self.sharers());
+    }
+
+    /// Starts loading what freeing the block will need.
     #[inline]
     pub(super) fn prefetch_slab(&self) {
         prefetch(self.slab.0.as_ptr());
@@ -207,27 +274,20 @@ impl Allocation {
     /// Returns the block to its heap.
     ///
     /// # Safety
-    /// This must be the only handle, and must not be used afterwards.
-    pub(super) unsafe fn free(&self) {
-        let slab = self.slab.get();
-        let mut open = slab.heap.0.open.lock();
-        let list = &mut open[slab.class];
-        let before = slab.free.replace(slab.free.get() | 1 << self.index());
-        if before == 0 {
-            slab.place.set(list.len());
-            list.push(self.slab);
-        }
-        if slab.free.get() == Slab::all_free(slab.sharers.len()) {
-            let place = slab.place.get();
-            list.swap_remove(place);
-            if let Some(moved) = list.get(place) {
-                moved.get().place.set(place);
+    /// This must be the only handle, and must not be used afterwards. `block` must be the layout
+    /// that it was allocated with.
+    pub(super) unsafe fn free(&self, block: Layout) {
+        if let Some(lines) = shared_lines(block) {
+            // Once the lock is released, another thread may destroy the slab and its `heap`.
+            let heap = self.heap().clone();
+            let mut open = heap.0.open.lock();
+            let free = self.slab.get().free.get() | runs::run(self.first_line(), lines);
+            open.set_free(self.slab, free);
+            if free != u128::MAX {
+                return;
             }
-            // The slab may hold the last handle to the heap, and with it this lock.
-            drop(open);
-            // SAFETY: `create` leaked the box, and with no used block and no place in the list
-            // nothing refers to it.
-            drop(unsafe { Box::from_raw(self.slab.0.as_ptr()) });
         }
+        // SAFETY: this was its last block, and an empty slab is in no list.
+        unsafe { self.slab.destroy() };
     }
 }

@@ -4,8 +4,9 @@ mod block;
 mod heap;
 mod line;
 mod paged;
+mod runs;
 
-pub(crate) use block::{Block, SIZES};
+pub(crate) use block::Block;
 pub(crate) use heap::Heap;
 pub(crate) use line::{EMPTY, LANES, Line, prefetch, prefetch_bulk};
 pub(crate) use paged::Paged;

@@ -11,7 +11,7 @@ use crate::memory::{Paged, prefetch, prefetch_bulk};
 const ENTRIES: usize = 5;
 const PAGE_BUCKETS: usize = 32;
 
-/// Ids per page at which the map grows by half. At this load, one id in twelve is not at home.
+/// Ids per page at which the map grows by a third. At this load, one id in twelve is not at home.
 const PAGE_LOAD: usize = PAGE_BUCKETS * ENTRIES * 7 / 10;
 
 /// A free entry has the slot [`NONE`] and the id zero. Entries are filled from the last, so that a
@@ -162,7 +162,7 @@ impl IdMap {
     #[cold]
     fn grow(&mut self) {
         let old = std::mem::take(&mut self.pages);
-        for _ in 0..=old.len() * 3 / 2 {
+        for _ in 0..=old.len() * 4 / 3 {
             self.pages.push([Bucket::VACANT; PAGE_BUCKETS]);
         }
         let mut entries = [(Hashed::ZERO, NONE); PAGE_BUCKETS * ENTRIES];

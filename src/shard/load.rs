@@ -4,13 +4,18 @@
 //! [`Shard::settle`] puts them in their buckets.
 
 use super::view::locate;
-use super::{NONE, Partition, Role, Set, Shard};
+use super::{NONE, Role, Set, Shard};
 use crate::update::VertexId;
 
 impl<V: Clone, E: Clone> Shard<V, E> {
     /// An empty shard with the settings of this one.
-    pub(crate) fn blank(&self, partition: Partition, seed: u64) -> Self {
-        Self::new(partition, seed, self.vertex_limit, self.default_value)
+    pub(crate) fn blank(&self) -> Self {
+        Self::new(
+            self.view.partition,
+            self.workshop.seed(),
+            self.vertex_limit,
+            self.default_value,
+        )
     }
 
     /// Gives way to a loaded shard, whose vertices take over this one's slots in `epoch`.

@@ -54,9 +54,16 @@ impl<E> Default for Arcs<E> {
 #[repr(align(32))]
 struct Sets<E>([Set<E>; PAGE_SLOTS]);
 
+impl<E> Drop for Sets<E> {
+    fn drop(&mut self) {
+        self.0.iter().for_each(Set::prefetch_count);
+    }
+}
+
+// Each count is a cache miss, and atomic updates would take them one at a time.
 impl<E: Clone> Clone for Sets<E> {
     fn clone(&self) -> Self {
-        self.0.iter().for_each(Set::prefetch_bookkeeping);
+        self.0.iter().for_each(Set::prefetch_count);
         Self(self.0.clone())
     }
 }

@@ -106,9 +106,7 @@ impl<V: Value, E: Value> Store<V, E> {
             lanes[partition.shard_of(id)].push((rank, id, value));
         }
         let place = |(me, lane): (usize, Vec<_>)| {
-            let mut shard = self.shards[me]
-                .read()
-                .blank(partition, partition.hash(me as u64));
+            let mut shard = self.shards[me].read().blank();
             let add = |(rank, id, value)| Some((rank, shard.load_vertex(id, value)?));
             let members = lane.into_iter().map(add).collect::<Option<_>>()?;
             Some(Part { shard, members })

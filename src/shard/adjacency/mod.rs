@@ -5,7 +5,7 @@
 //! | keys | form | lines touched by a lookup |
 //! |---|---|---|
 //! | up to 6 | inline, in the vertex record | none |
-//! | up to about 13,000 | a hash [`Table`] of cache lines | one, seldom more |
+//! | up to about 3,600 | a hash [`Table`] of cache lines | one, seldom more |
 //! | more | a [`Hub`] of such tables, shared with snapshots one by one | the same, and its index |
 
 mod difference;
@@ -91,6 +91,10 @@ impl<E> Workshop<E> {
             values: Vec::new(),
             fill: Vec::new(),
         }
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.salts.get_seed()
     }
 
     /// Adds an entry to the next set built. Its key must be new to that set.
@@ -179,11 +183,11 @@ impl<E> Set<E> {
         }
     }
 
-    /// Starts loading what cloning the set will need.
+    /// Starts loading what cloning the set, or dropping a clone, will need.
     #[inline]
-    pub(crate) fn prefetch_bookkeeping(&self) {
+    pub(crate) fn prefetch_count(&self) {
         if let Self::Table(table) = self {
-            table.prefetch_bookkeeping();
+            table.block().prefetch_count();
         }
     }
 }

@@ -8,11 +8,18 @@
 //! would pile up at one end of another.
 
 use super::Workshop;
-use crate::memory::{Block, LANES, Line, SIZES, prefetch, prefetch_bulk};
+use crate::memory::{Block, LANES, Line, prefetch, prefetch_bulk};
+
+/// The lines that a table may have. Steps of about a quarter keep tables well filled; the largest,
+/// 16 KiB of keys, bounds what one write after a snapshot copies, and the gaps that growth leaves
+/// in the allocator.
+const SIZES: [u16; 21] = [
+    1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 32, 40, 51, 64, 80, 102, 128, 160, 204, 256,
+];
 
 /// Keys per line at which a table grows. Fuller tables are smaller, but more searches go on to a
 /// second line.
-const LOAD: usize = 13;
+const LOAD: usize = 14;
 
 /// An insert that passes this many full lines asks for a rebuild, whatever the load.
 const MAX_DISPLACEMENT: usize = 16;
@@ -154,7 +161,7 @@ impl<E> Table<E> {
         prefetch_bulk(self.lines().as_ptr().wrapping_add(home));
         if self.is_full() {
             self.prefetch_start();
-            self.prefetch_bookkeeping();
+            self.0.prefetch_slab();
         }
         home
     }
@@ -167,11 +174,6 @@ impl<E> Table<E> {
             prefetch(lines.as_ptr().wrapping_add(line.min(lines.len() - 1)));
         }
     }
-
-    #[inline]
-    pub(super) fn prefetch_bookkeeping(&self) {
-        self.0.prefetch_bookkeeping();
-    }
 }
 
 impl<E: Clone> Table<E> {
@@ -179,13 +181,12 @@ impl<E: Clone> Table<E> {
     pub(super) fn build(workshop: &mut Workshop<E>, spare: usize) -> Self {
         let wanted = workshop.keys.len() + spare;
         assert!(workshop.keys.len() <= MAX_LEN);
-        let class = SIZES
-            .iter()
-            .position(|&lines| capacity(lines.into()) >= wanted);
-        let class = class.unwrap_or(SIZES.len() - 1);
-        let (lines, salt) = (usize::from(SIZES[class]), workshop.salts.u16(..));
+        let size = SIZES[SIZES
+            .partition_point(|&lines| capacity(lines.into()) < wanted)
+            .min(SIZES.len() - 1)];
+        let (lines, salt) = (usize::from(size), workshop.salts.u16(..));
 
-        let mut block = Block::new(&workshop.heap, class, salt);
+        let mut block = Block::new(&workshop.heap, size, salt);
         workshop.fill.clear();
         workshop.fill.resize(lines, 0);
         let fill = &mut workshop.fill[..];
@@ -205,7 +206,6 @@ impl<E: Clone> Table<E> {
     }
 
     pub(super) fn drain_into(self, workshop: &mut Workshop<E>) {
-        self.lines().iter().for_each(|line| prefetch_bulk(line));
         self.0.drain_into(&mut workshop.keys, &mut workshop.values);
     }
 

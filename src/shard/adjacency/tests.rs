@@ -25,7 +25,7 @@ fn assert_holds(set: &Set<u32>, model: &Model) {
 
 #[test]
 fn a_set_follows_a_map_through_every_form_and_its_clones_stay_put() {
-    for (seed, universe) in [(1, 12), (2, 40), (3, 300), (4, 50_000)] {
+    for (seed, universe) in [(1, 12), (2, 40), (3, 300), (4, 15_000)] {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut workshop = Workshop::new(seed);
         let (mut set, mut model) = (Set::default(), Model::new());
@@ -64,8 +64,13 @@ fn a_set_follows_a_map_through_every_form_and_its_clones_stay_put() {
                 }
             }
             assert_holds(&set, &model);
-            if universe == 50_000 {
-                assert_eq!(matches!(set, Set::Hub(_)), insert_percent > 2);
+            if universe == 15_000 {
+                assert_eq!(
+                    matches!(set, Set::Hub(_)),
+                    insert_percent > 2,
+                    "{}",
+                    set.len()
+                );
             }
         }
         drop((set, older));
@@ -114,15 +119,16 @@ fn values_keep_an_alignment_above_that_of_a_line() {
 #[test]
 fn removing_in_listed_order_leaves_no_long_run_of_full_lines() {
     let (mut set, mut workshop) = (Set::default(), Workshop::new(1));
-    for key in 0..13_000 {
-        set.insert(key, || (), &mut workshop);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..3500 {
+        set.insert(rng.u32(..EMPTY), || (), &mut workshop);
     }
-    for key in set.keys().take(7000).collect::<Vec<_>>() {
+    for key in set.keys().take(2000).collect::<Vec<_>>() {
         set.remove(key, &mut workshop);
     }
-    for key in 20_000..27_000 {
+    for key in 20_000..22_000 {
         set.insert(key, || (), &mut workshop);
     }
     let runs = set.tables()[0].lines().split(|line| !line.is_full());
-    assert!(runs.map(<[_]>::len).max() < Some(100));
+    assert!(runs.map(<[_]>::len).max() < Some(50));
 }
