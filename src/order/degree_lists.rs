@@ -42,7 +42,7 @@ impl DegreeLists {
     }
 
     /// Puts `v` first among the vertices of `degree`, whether or not it was queued.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, v: u32, degree: u32) {
         self.remove(v);
         let next = std::mem::replace(&mut self.heads[degree as usize], v);
@@ -88,7 +88,7 @@ impl DegreeLists {
     }
 
     /// Takes out a vertex of least degree.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<u32> {
         self.any_below(self.heads.len() as u32).then(|| {
             let v = self.heads[self.floor as usize];

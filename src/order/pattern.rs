@@ -13,8 +13,8 @@ pub(super) const NONE: u32 = u32::MAX;
 /// How far ahead of the copy a vertex record is prefetched; its neighbours follow at half of that.
 const LOOKAHEAD: usize = 16;
 
-/// Below this many vertices, waking other threads takes longer than sorting the ids.
-const PARALLEL_SORT: usize = 1 << 15;
+/// A graph with fewer vertices sits in the cache, so prefetching and waking threads only cost time.
+const SMALL: usize = 1 << 12;
 
 /// A symmetric sparsity pattern without its diagonal.
 #[derive(Clone, Debug)]
@@ -35,7 +35,9 @@ impl Pattern {
         }
         let mut rows = Rows::new(listed.iter().map(|vertex| vertex.degree as usize));
         for (v, vertex) in listed.iter().enumerate() {
-            if let Some(far) = listed.get(v + LOOKAHEAD) {
+            if listed.len() >= SMALL
+                && let Some(far) = listed.get(v + LOOKAHEAD)
+            {
                 dense.prefetch_vertex(far.index);
                 dense.prefetch_neighbors(listed[v + LOOKAHEAD / 2].index);
             }
@@ -95,15 +97,16 @@ pub(super) struct Listed {
 
 pub(super) fn by_rising_id<V: Value, E: Value>(dense: Dense<'_, V, E>) -> Vec<Listed> {
     let mut listed = Vec::with_capacity(dense.vertex_count());
-    listed.extend((0..dense.bound() as u32).filter_map(|index| {
-        let id = dense.id_of(index)?;
-        Some(Listed {
-            id,
-            index,
-            degree: dense.neighbor_count(index) as u32,
-        })
-    }));
-    if listed.len() < PARALLEL_SORT {
+    for index in 0..dense.bound() as u32 {
+        if let Some(id) = dense.id_of(index) {
+            listed.push(Listed {
+                id,
+                index,
+                degree: dense.neighbor_count(index) as u32,
+            });
+        }
+    }
+    if listed.len() < SMALL {
         listed.sort_unstable_by_key(|vertex| vertex.id);
     } else {
         listed.par_sort_unstable_by_key(|vertex| vertex.id);
@@ -132,8 +135,8 @@ impl Rows {
     #[inline]
     fn append(&mut self, row: u32, target: u32) {
         let cursor = &mut self.0.starts[row as usize + 1];
-        self.0.targets[*cursor] = target;
-        *cursor += 1;
+        let at = std::mem::replace(cursor, *cursor + 1);
+        self.0.targets[at] = target;
     }
 }
 

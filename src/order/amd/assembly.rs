@@ -18,8 +18,8 @@ impl Assembly {
     pub(super) fn new(len: usize) -> Self {
         Self {
             parent: vec![NONE; len],
-            pivots: Vec::new(),
-            merged: Vec::new(),
+            pivots: Vec::with_capacity(len),
+            merged: Vec::with_capacity(len),
         }
     }
 

@@ -5,6 +5,9 @@ use crate::order::pattern::NONE;
 /// Spreads checksums, which are sums of nearby numbers, over the table: 2³² over the golden ratio.
 const SPREAD: u32 = 0x9e37_79b9;
 
+/// Sparse enough that most vertices without a twin have a slot to themselves.
+const SLOTS_PER_VERTEX: usize = 4;
+
 #[derive(Clone, Copy)]
 struct Candidate {
     vertex: u32,
@@ -14,19 +17,26 @@ struct Candidate {
 }
 
 /// A chained hash table, sized anew for each element so that it stays in the cache.
-#[derive(Default)]
 pub(super) struct Twins {
     slots: Vec<u32>,
     candidates: Vec<Candidate>,
 }
 
 impl Twins {
+    /// A table with room for any element of a graph of `len` vertices.
+    pub(super) fn new(len: usize) -> Self {
+        Self {
+            slots: Vec::with_capacity(SLOTS_PER_VERTEX * len),
+            candidates: Vec::with_capacity(len),
+        }
+    }
+
     /// Empties the table, for up to `len` vertices.
     #[inline]
     pub(super) fn reset(&mut self, len: usize) {
         self.candidates.clear();
         self.slots.clear();
-        self.slots.resize(4 * len, NONE);
+        self.slots.resize(SLOTS_PER_VERTEX * len, NONE);
     }
 
     #[inline]
