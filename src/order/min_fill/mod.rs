@@ -331,7 +331,8 @@ mod tests {
     #[test]
     fn the_memory_limit_holds_when_the_estimate_is_too_low() {
         let mut random = fastrand::Rng::with_seed(1);
-        let pairs = (0..6000).map(|_| Update::insert_edge(random.u64(..1000), random.u64(..1000)));
+        let pairs =
+            (0..30_000).map(|_| Update::insert_edge(random.u64(..6000), random.u64(..6000)));
         let graph = Graph::new();
         graph.submit(pairs).unwrap().wait().unwrap();
         let (pattern, _) = Pattern::of(&graph.snapshot());
