@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use shardgraph::order::{Method, Options, OrderError, elimination_order};
 
 use crate::graphs::Sample;
-use crate::methods::{METHODS, analyse};
+use crate::methods::{METHODS, analyse, pool};
 
 /// Enough work for every method to report several times, with little enough fill to be quick.
 fn long_job() -> shardgraph::Snapshot {
@@ -19,10 +19,7 @@ fn long_job() -> shardgraph::Snapshot {
 #[test]
 fn progress_rises_to_one_and_a_run_can_be_cancelled_part_way() {
     let snapshot = long_job();
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()
-        .unwrap();
+    let pool = pool(1);
     for method in METHODS {
         let reports = Mutex::new(Vec::new());
         let record = |done: f64| reports.lock().unwrap().push(done);

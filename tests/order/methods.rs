@@ -21,6 +21,11 @@ pub(crate) fn analyse(snapshot: &Snapshot, method: Method, options: &Options<'_>
     Elimination::new(snapshot, &order).unwrap()
 }
 
+pub(crate) fn pool(threads: usize) -> rayon::ThreadPool {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    builder.build().unwrap()
+}
+
 /// Replays the method's order on every sample: each vertex must have the least `score` at its turn.
 fn assert_greedy<T>(
     method: Method,
@@ -152,10 +157,7 @@ fn orders_ignore_shards_threads_directions_and_history() {
         graph.submit(updates).unwrap().wait().unwrap();
 
         let snapshot = graph.snapshot();
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap();
+        let pool = pool(threads);
         for method in METHODS {
             let order = pool.install(|| elimination_order(&snapshot, method, &QUICK));
             assert_eq!(order, elimination_order(&plain, method, &QUICK), "{method}");
