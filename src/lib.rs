@@ -11,6 +11,10 @@ mod memory;
 mod merge;
 pub mod names;
 pub mod order;
+#[cfg(feature = "petgraph08")]
+pub mod petgraph08;
+#[cfg(feature = "serde")]
+mod serde_forms;
 mod shard;
 mod sync;
 mod update;

@@ -7,7 +7,7 @@ use crate::update::VertexId;
 ///
 /// An undirected edge has the smaller id as its source, whichever end it was read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Edge<T = ()> {
     /// Where an arc starts.
     pub source: VertexId,

@@ -1,6 +1,10 @@
 //! Graphs on their way in and out of other code: checkpoints, petgraph and serde.
 
-#![cfg(feature = "io")]
-
+#[cfg(feature = "io")]
 mod checkpoint;
+#[cfg(any(feature = "io", feature = "petgraph08"))]
 mod graphs;
+#[cfg(feature = "petgraph08")]
+mod petgraph08;
+#[cfg(feature = "serde")]
+mod serde_forms;

@@ -13,6 +13,7 @@ use super::frames::FrameWriter;
 use super::layout::{
     EDGE_VALUES, KIND_BITS, KINDS, LABELS, VERTEX_VALUES, is_stored, put_number, put_value,
 };
+use crate::merge::Ranking;
 use crate::shard::Role;
 use crate::{Dense, Snapshot, Value, VertexId};
 
@@ -28,8 +29,8 @@ pub(super) fn encode<V: Value + Serialize, E: Value + Serialize, N: NameTable>(
     snapshot: &Snapshot<V, E>,
     names: &N,
 ) -> Result<()> {
-    let ranking = Ranking::new(snapshot.dense());
-    let (names, vertices) = (names.list(), ranking.vertices.len());
+    let encoder = Encoder::new(snapshot.dense());
+    let (names, vertices) = (names.list(), encoder.vertices.len());
     let flag = |flag, set| if set { flag } else { 0 };
     let flags = flag(VERTEX_VALUES, is_stored::<V>())
         | flag(EDGE_VALUES, is_stored::<E>())
@@ -48,10 +49,10 @@ pub(super) fn encode<V: Value + Serialize, E: Value + Serialize, N: NameTable>(
         body.append(&bytes)?;
     }
     append_all(&mut body, vertices, |rank, bytes, _| {
-        ranking.put_vertex(rank, bytes)
+        encoder.put_vertex(rank, bytes)
     })?;
     append_all(&mut body, vertices, |rank, bytes, pairs| {
-        ranking.put_row(rank, bytes, pairs)
+        encoder.put_row(rank, bytes, pairs)
     })?;
     Ok(body.finish()?)
 }
@@ -80,24 +81,16 @@ fn append_all(
     Ok(())
 }
 
-/// The vertices by rising id. A vertex's place among them is its rank.
-struct Ranking<'a, V, E> {
+struct Encoder<'a, V, E> {
     dense: Dense<'a, V, E>,
-    /// The id and the dense index of each rank.
+    /// The two arrays of a [`Ranking`].
     vertices: Vec<(VertexId, u32)>,
-    /// The rank of each dense index.
     ranks: Vec<u32>,
 }
 
-impl<'a, V: Value + Serialize, E: Value + Serialize> Ranking<'a, V, E> {
+impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
     fn new(dense: Dense<'a, V, E>) -> Self {
-        let indices = 0..dense.bound() as u32;
-        let mut vertices: Vec<_> = indices.filter_map(|i| Some((dense.id_of(i)?, i))).collect();
-        vertices.par_sort_unstable();
-        let mut ranks = vec![0; dense.bound()];
-        for (rank, &(_, index)) in (0..).zip(&vertices) {
-            ranks[index as usize] = rank;
-        }
+        let Ranking { vertices, ranks } = Ranking::new(dense);
         Self {
             dense,
             vertices,

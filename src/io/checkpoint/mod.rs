@@ -99,7 +99,7 @@ pub fn save<V: Value + Serialize, E: Value + Serialize>(
 
 /// Writes a checkpoint to a stream, which needs no buffer, and flushes it.
 ///
-/// It sorts the vertices and the neighbours of each on the caller's rayon pool, and takes O(n)
+/// It sorts the vertices, and the neighbours of each on the caller's rayon pool, and takes O(n)
 /// memory besides a copy of the names.
 ///
 /// # Errors
