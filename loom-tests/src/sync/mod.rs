@@ -1,0 +1,70 @@
+//! The names of shardgraph's `sync` module, built on loom.
+
+mod atomics;
+mod channel;
+mod locks;
+mod pool;
+
+use std::io;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+
+use loom::sync::Condvar;
+
+pub(crate) use atomics::{AtomicU8, AtomicU64, AtomicUsize};
+pub(crate) use channel::{Receiver, Sender, TrySendError, bounded};
+pub(crate) use locks::{Mutex, RwLock};
+pub(crate) use loom::sync::RwLockReadGuard;
+pub(crate) use loom::sync::atomic::{Ordering, fence};
+pub(crate) use loom::thread::{JoinHandle, ThreadId, yield_now};
+pub(crate) use pool::Pool;
+
+/// In words. loom's default leaves little room for a page of vertex records.
+const STACK_SIZE: usize = 1 << 15;
+
+/// Starts a thread of the model.
+pub fn thread<T: Send + 'static>(run: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
+    let builder = loom::thread::Builder::new().stack_size(STACK_SIZE);
+    builder.spawn(run).expect("loom starts threads")
+}
+
+pub(crate) fn spawn(_: String, run: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
+    Ok(thread(run))
+}
+
+pub(crate) fn current_thread() -> ThreadId {
+    loom::thread::current().id()
+}
+
+/// Polls again only after a wake-up, so that one that is lost shows as a deadlock.
+pub fn block_on<T>(future: impl Future<Output = T>) -> T {
+    struct Parker {
+        woken: Mutex<bool>,
+        changed: Condvar,
+    }
+
+    impl Wake for Parker {
+        fn wake(self: Arc<Self>) {
+            let mut woken = self.woken.lock();
+            *woken = true;
+            self.changed.notify_one();
+        }
+    }
+
+    let parker = Arc::new(Parker {
+        woken: Mutex::new(false),
+        changed: Condvar::new(),
+    });
+    let waker = Waker::from(Arc::clone(&parker));
+    let mut future = pin!(future);
+    loop {
+        if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
+            return output;
+        }
+        let mut woken = parker.woken.lock();
+        while !std::mem::take(&mut *woken) {
+            woken = parker.changed.wait(woken).unwrap();
+        }
+    }
+}
