@@ -1,4 +1,4 @@
-//! What advancing an index reports, and the budget that decides between repairing and rebuilding.
+//! What advancing an index reports, and why it can fail.
 
 use crate::{ForeignSnapshot, VertexId};
 
@@ -57,71 +57,4 @@ impl From<ForeignSnapshot> for IndexError {
     fn from(_: ForeignSnapshot) -> Self {
         Self::ForeignSnapshot
     }
-}
-
-/// A repair may always cost this much: below it, either way takes microseconds.
-const MIN_BUDGET: usize = 1 << 14;
-/// Examining or moving a vertex costs about as much as reading this many halves.
-const VERTEX_COST: usize = 24;
-/// A repair reads a half about this many times as slowly as a build does.
-const REPAIR_SLOWDOWN: usize = 2;
-/// Finding and counting one changed pair costs about as much as a build spends on this many halves.
-const PAIR_COST: usize = 64;
-
-/// The work of one repair, counted in halves read.
-///
-/// One edge can move every vertex, and nothing tells beforehand. So a repair gives up once it has
-/// spent about what a build would take, which bounds the total at about two builds.
-#[derive(Debug)]
-pub(super) struct Effort {
-    left: usize,
-    visited: usize,
-    moved: usize,
-}
-
-/// The repair gave up half-way, and what it worked on must be built anew.
-#[derive(Debug)]
-pub(super) struct OverBudget;
-
-impl Effort {
-    /// A budget for repairing a structure whose build reads so many `vertices` and `halves`.
-    pub(super) fn new(vertices: usize, halves: usize) -> Self {
-        Self {
-            left: (build_cost(vertices, halves) / REPAIR_SLOWDOWN).max(MIN_BUDGET),
-            visited: 0,
-            moved: 0,
-        }
-    }
-
-    /// Pays for reading a vertex's `neighbors`.
-    pub(super) fn read(&mut self, neighbors: usize) -> Result<(), OverBudget> {
-        let left = self.left.checked_sub(neighbors + VERTEX_COST);
-        self.left = left.ok_or(OverBudget)?;
-        Ok(())
-    }
-
-    /// Pays for examining a vertex's place.
-    pub(super) fn visit(&mut self) -> Result<(), OverBudget> {
-        self.visited += 1;
-        self.read(0)
-    }
-
-    pub(super) fn count_move(&mut self) {
-        self.moved += 1;
-    }
-
-    pub(super) fn add_to(&self, advance: &mut Advance) {
-        advance.visited += self.visited;
-        advance.moved += self.moved;
-    }
-}
-
-/// How many changed pairs are worth listing before a graph of this size is better read anew.
-pub(super) fn pair_limit(vertices: usize, halves: usize) -> usize {
-    build_cost(vertices, halves).max(MIN_BUDGET) / PAIR_COST
-}
-
-/// The time of a build, in halves. Threads speed up only part of it, hence the root.
-fn build_cost(vertices: usize, halves: usize) -> usize {
-    (halves + VERTEX_COST * vertices) / (2 * rayon::current_num_threads()).isqrt()
 }

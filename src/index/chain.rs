@@ -55,6 +55,7 @@ impl Links {
     }
 
     /// Orders the items of one chain. Any insertion into that chain may change it.
+    #[inline]
     pub(super) fn label(&self, item: u32) -> u64 {
         self.0[item as usize].label
     }

@@ -21,6 +21,7 @@ mod advance;
 mod chain;
 mod communities;
 mod cores;
+mod effort;
 mod replay;
 
 pub use advance::{Advance, CoreChange, IndexError};
@@ -30,5 +31,15 @@ pub use communities::{
 };
 pub use cores::CoreIndex;
 
+use crate::{Dense, Value};
+
 /// Stands for no item in a link. Dense indices never reach it.
 const NONE: u32 = u32::MAX;
+
+/// Starts loading the adjacency of all `indices`, so that their cache misses overlap.
+fn warm<V: Value, E: Value>(dense: Dense<'_, V, E>, indices: impl Iterator<Item = u32> + Clone) {
+    indices
+        .clone()
+        .for_each(|index| dense.prefetch_vertex(index));
+    indices.for_each(|index| dense.prefetch_neighbors(index));
+}

@@ -8,22 +8,23 @@
 //! 2. keynodes have `later >= k`, followers have `later < k`;
 //! 3. every vertex has `support >= k`.
 
-use std::{collections::BTreeMap, ops::RangeInclusive};
+use std::collections::{BTreeMap, btree_map};
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
 use super::{members::Members, rank::Rank};
-use crate::index::advance::{Effort, OverBudget};
 use crate::index::chain::{Chain, Links};
-use crate::order::prefetched;
+use crate::index::effort::{Effort, OverBudget};
+use crate::order::{keep_if, prefetched};
 use crate::{Dense, Value};
 
 /// Vertices per parallel job of the build: few enough to spread the hubs over the threads.
 const JOB: usize = 512;
 /// Below this many neighbours, reading them all is as cheap as finding a range of blocks.
-const HUB: usize = 128;
+const HUB: usize = 64;
 /// Asking whether two vertices are adjacent costs about as much as reading this many halves.
-const PROBE_COST: usize = 8;
+const PROBE_COST: usize = 4;
 
 /// One vertex of the k-core. Neighbours outside it count for nothing.
 #[derive(Clone, Copy, Debug)]
@@ -146,14 +147,17 @@ impl Layer {
         self.vacant.len() > 3 * self.len() + JOB
     }
 
+    #[inline]
     pub(super) fn entry(&self, entry: u32) -> &Entry {
         &self.entries[entry as usize]
     }
 
+    #[inline]
     pub(super) fn entry_mut(&mut self, entry: u32) -> &mut Entry {
         &mut self.entries[entry as usize]
     }
 
+    #[inline]
     pub(super) fn position(&self, entry: u32) -> (Rank, u64) {
         (self.entry(entry).level, self.links.label(entry))
     }
@@ -192,7 +196,10 @@ impl Layer {
             }
         }
         let mut found = self.read_neighbors(dense, entry, effort)?;
-        found.retain(|&other| levels.contains(&self.entry(other).level));
+        keep_if(&mut found, |other| {
+            let level = self.entry(other).level;
+            (*levels.start() <= level) & (level <= *levels.end())
+        });
         Ok(found)
     }
 
@@ -203,24 +210,27 @@ impl Layer {
         entry: u32,
         effort: &mut Effort,
     ) -> Result<Vec<u32>, OverBudget> {
-        let count = dense.neighbor_count(self.entry(entry).index);
+        let index = self.entry(entry).index;
+        let count = dense.neighbor_count(index);
         effort.read(count)?;
-        let mut neighbors = Vec::with_capacity(count);
-        self.neighbors(dense, entry)
-            .for_each(|neighbor| neighbors.push(neighbor));
+        let mut neighbors = vec![0; count];
+        dense.neighbors(index).fold(0, |at, neighbor| {
+            neighbors[at] = neighbor;
+            at + 1
+        });
+        self.members.translate(&mut neighbors);
         Ok(neighbors)
     }
 
     /// Takes `entry` out of its block, and drops the block if that empties it.
     pub(super) fn unlink(&mut self, entry: u32) {
         let level = self.entry(entry).level;
-        let chain = self
-            .blocks
-            .get_mut(&level)
-            .expect("an entry's level has a block");
-        self.links.remove(chain, entry);
-        if chain.is_empty() {
-            self.blocks.remove(&level);
+        let btree_map::Entry::Occupied(mut block) = self.blocks.entry(level) else {
+            unreachable!("an entry's level has a block");
+        };
+        self.links.remove(block.get_mut(), entry);
+        if block.get().is_empty() {
+            block.remove();
         }
     }
 

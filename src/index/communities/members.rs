@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::index::NONE;
+use crate::order::keep_if;
 
 /// An array is chosen once one index in this many is a member, and given up at half of that.
 const ARRAY_SPARSITY: usize = 16;
@@ -54,6 +55,17 @@ impl Members {
             Self::Array(array) => array.get(index as usize).copied().filter(|&e| e != NONE),
             Self::Table(table) => table.get(&index).copied(),
         }
+    }
+
+    /// Replaces each index by its entry, and drops those that have none.
+    pub(super) fn translate(&self, items: &mut Vec<u32>) {
+        let or_none = |entry: Option<&u32>| entry.copied().unwrap_or(NONE);
+        let all = items.iter_mut();
+        match self {
+            Self::Array(array) => all.for_each(|item| *item = or_none(array.get(*item as usize))),
+            Self::Table(table) => all.for_each(|item| *item = or_none(table.get(item))),
+        }
+        keep_if(items, |entry| entry != NONE);
     }
 
     pub(super) fn insert(&mut self, index: u32, entry: u32) {

@@ -25,8 +25,9 @@ pub use self::search::Cancelled;
 use self::layer::Layer;
 use self::rank::{Rank, WeightFn, rank_all, rank_some};
 use self::repair::Step;
-use super::advance::{Advance, Effort, IndexError};
+use super::advance::{Advance, IndexError};
 use super::cores::CoreIndex;
+use super::effort::{BuildCost, Effort};
 use crate::merge::DenseChanges;
 use crate::{Snapshot, Value};
 
@@ -248,7 +249,8 @@ impl<V: Value, E: Value> CommunityIndex<V, E> {
         };
 
         let repair = |layer: &mut Layer| {
-            let mut effort = Effort::new(layer.len(), layer.halves);
+            let mut effort =
+                Effort::new(BuildCost::of_layer(layer.len(), layer.halves, ranks.len()));
             let rebuilt = layer.repair(&step, &mut effort).is_err() || layer.is_mostly_vacant();
             if rebuilt {
                 *layer = build_layer(cores, ranks, layer.k);

@@ -1,5 +1,7 @@
 //! Weights, and the total order of vertices that they give.
 
+use std::cmp::Ordering;
+
 use rayon::prelude::*;
 
 use crate::index::IndexError;
@@ -22,11 +24,27 @@ pub struct VertexInfo<'a, V> {
 pub(super) type WeightFn<'a, V> = dyn Fn(VertexInfo<'_, V>) -> f64 + Send + Sync + 'a;
 
 /// A vertex's weight, then its id, so that no two tie.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Rank {
     /// The weight's bits, arranged to compare as the weights do.
     key: u64,
     pub(super) id: VertexId,
+}
+
+/// As one wide number, which compares without a branch.
+impl Ord for Rank {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let wide = |rank: &Self| u128::from(rank.key) << u64::BITS | u128::from(rank.id);
+        wide(self).cmp(&wide(other))
+    }
+}
+
+impl PartialOrd for Rank {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Rank {

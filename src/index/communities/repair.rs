@@ -8,7 +8,8 @@
 
 use super::layer::{Entry, Layer};
 use super::rank::Rank;
-use crate::index::advance::{Effort, OverBudget};
+use crate::index::effort::{Effort, OverBudget};
+use crate::index::warm;
 use crate::merge::DenseChanges;
 use crate::{Dense, Value};
 
@@ -58,6 +59,14 @@ impl Layer {
             .collect();
         suspects.sort_unstable();
         suspects.dedup();
+        let unsettled = suspects
+            .iter()
+            .map(|&suspect| self.entry(suspect))
+            .filter(|entry| {
+                let is_keynode = entry.level == step.ranks[entry.index as usize];
+                entry.support < self.k || (entry.later >= self.k && !is_keynode)
+            });
+        warm(step.dense, unsettled.map(|entry| entry.index));
         self.sink(step, &suspects, effort)?;
         self.rise(step, &suspects, effort)
     }
@@ -93,7 +102,7 @@ impl Layer {
         suspects: &mut Vec<u32>,
         effort: &mut Effort,
     ) -> Result<(), OverBudget> {
-        effort.visit()?;
+        effort.visit(0)?;
         effort.count_move();
         for neighbor in self.read_neighbors(step.dense, entry, effort)? {
             self.count_edge(entry, neighbor, -1);

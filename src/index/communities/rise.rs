@@ -9,7 +9,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use super::layer::{Entry, Layer};
 use super::{rank::Rank, repair::Step};
 use crate::Value;
-use crate::index::advance::{Effort, OverBudget};
+use crate::index::effort::{Effort, OverBudget};
 use crate::index::replay::Replay;
 
 impl Layer {
@@ -46,7 +46,7 @@ impl Layer {
             let Some((visit, visited, held_neighbors)) = replay.next_visit() else {
                 break;
             };
-            effort.visit()?;
+            effort.visit(held_neighbors)?;
             let entry = *self.entry(visited);
             let degree = entry.later + held_neighbors;
             if degree < self.k || entry.level == rank(&entry) {

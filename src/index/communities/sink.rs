@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::layer::{Entry, Layer};
 use super::{rank::Rank, repair::Step};
 use crate::Value;
-use crate::index::advance::{Effort, OverBudget};
+use crate::index::effort::{Effort, OverBudget};
 
 /// A doomed vertex's search for the `k`-th highest level around it.
 struct Doomed {
@@ -65,7 +65,7 @@ impl Layer {
             let Entry { level, index, .. } = *self.entry(suspect);
             let rank = step.ranks[index as usize];
             if rank < level {
-                effort.visit()?;
+                effort.visit(0)?;
                 effort.count_move();
                 let passed = self.neighbors_at(step.dense, suspect, rank..=level, effort)?;
                 self.drop_to(suspect, rank, &passed, &mut weakened);
@@ -118,7 +118,7 @@ impl Layer {
         sinking: &mut Sinking,
         effort: &mut Effort,
     ) -> Result<(), OverBudget> {
-        effort.visit()?;
+        effort.visit(0)?;
         let own = self.entry(entry);
         let neighbors = self.read_neighbors(step.dense, entry, effort)?;
         let below = (neighbors.iter())

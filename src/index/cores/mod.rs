@@ -2,14 +2,18 @@
 
 mod order;
 
-use std::fmt;
+use std::{fmt, mem};
 
 use rayon::prelude::*;
 
 use self::order::{ABSENT, CoreOrder};
-use super::advance::{Advance, CoreChange, Effort, IndexError, pair_limit};
+use super::advance::{Advance, CoreChange, IndexError};
+use super::effort::{BuildCost, Effort};
 use crate::merge::DenseChanges;
-use crate::{Snapshot, Value, VertexId};
+use crate::{Dense, Snapshot, Value, VertexId};
+
+/// From this many changed pairs on, freeing the older snapshot's pages is worth a thread of its own.
+const PARALLEL_PAIRS: usize = 64;
 
 /// Core numbers, the degeneracy and a degeneracy order, kept current at the cost of what changed.
 ///
@@ -113,8 +117,10 @@ impl<V: Value, E: Value> CoreIndex<V, E> {
         &self,
         newer: &Snapshot<V, E>,
     ) -> Result<Option<DenseChanges>, IndexError> {
-        let limit = pair_limit(newer.vertex_count(), 2 * newer.edge_count());
-        Ok(newer.dense_changes_since(&self.snapshot, limit)?)
+        let limit = build_cost(newer).pair_limit();
+        // The counts alone can show that the search is hopeless, and then it ends at its first find.
+        let hopeless = newer.edge_count().abs_diff(self.snapshot.edge_count()) > limit;
+        Ok(newer.dense_changes_since(&self.snapshot, if hopeless { 0 } else { limit })?)
     }
 
     /// Moves to `newer`, given what [`changes_until`](Self::changes_until) said of it.
@@ -123,67 +129,85 @@ impl<V: Value, E: Value> CoreIndex<V, E> {
         newer: &Snapshot<V, E>,
         changes: Option<&DenseChanges>,
     ) -> Advance {
-        let dense = newer.dense();
+        let older = mem::replace(&mut self.snapshot, newer.clone());
+        let departed = match changes {
+            Some(changes) => self.depart(&older, &changes.removed_vertices),
+            None => self.depart(&older, &vacated(older.dense(), newer.dense())),
+        };
+        let is_small = |changes: &DenseChanges| {
+            changes.added_pairs.len() + changes.removed_pairs.len() < PARALLEL_PAIRS
+        };
+        let mut advance = if changes.is_some_and(is_small) {
+            self.reorder(changes)
+        } else {
+            rayon::join(|| self.reorder(changes), || drop(older)).0
+        };
+        advance.changes.extend(departed);
+        net(&mut advance.changes);
+        advance
+    }
+
+    /// Reports the vertices that `older` has at `indices` as gone.
+    fn depart(&mut self, older: &Snapshot<V, E>, indices: &[u32]) -> Vec<CoreChange> {
+        let gone = |&index: &u32| CoreChange {
+            vertex: older.dense().id_at(index),
+            before: Some(self.order.disown(index)),
+            after: None,
+        };
+        indices.iter().map(gone).collect()
+    }
+
+    /// Makes the order that of the snapshot, and reports on the vertices that are now in it.
+    fn reorder(&mut self, changes: Option<&DenseChanges>) -> Advance {
+        let dense = self.snapshot.dense();
         let mut advance = Advance::default();
-        let mut effort = Effort::new(newer.vertex_count(), 2 * newer.edge_count());
+        let mut effort = Effort::new(build_cost(&self.snapshot));
         let repaired = changes.map(|changes| self.order.repair(dense, changes, &mut effort));
         effort.add_to(&mut advance);
 
         let overwritten = self.order.take_overwritten();
         if let Some(Ok(())) = repaired {
-            let compare = |(index, before)| self.compare(newer, index, before);
-            advance.changes = overwritten.into_iter().flat_map(compare).collect();
+            let compare = |(index, before)| self.compare(index, before);
+            advance.changes = overwritten.into_iter().filter_map(compare).collect();
         } else {
-            let spoilt = std::mem::replace(&mut self.order, CoreOrder::build(dense));
-            let mut before = spoilt.into_cores();
+            let mut before = mem::replace(&mut self.order, CoreOrder::build(dense)).into_cores();
             for (index, core) in overwritten {
                 before[index as usize] = core;
             }
-            before.resize(before.len().max(dense.bound()), ABSENT);
+            before.resize(dense.bound(), ABSENT);
             advance.rebuilt = true;
             advance.changes = (before.into_par_iter().enumerate())
-                .flat_map_iter(|(index, before)| self.compare(newer, index as u32, before))
+                .filter_map(|(index, before)| self.compare(index as u32, before))
                 .collect();
         }
-        net(&mut advance.changes);
-        self.snapshot = newer.clone();
         advance
     }
 
-    /// What happened at one index, when the order is that of `newer` and the snapshot is not yet.
-    fn compare(
-        &self,
-        newer: &Snapshot<V, E>,
-        index: u32,
-        before: u32,
-    ) -> impl Iterator<Item = CoreChange> + use<V, E> {
-        let after = self
-            .order
-            .cores()
-            .get(index as usize)
-            .copied()
-            .unwrap_or(ABSENT);
-        let holder = |snapshot: &Snapshot<V, E>, core| {
-            (core != ABSENT).then(|| (snapshot.dense().id_at(index), core))
-        };
-        let (old, new) = (holder(&self.snapshot, before), holder(newer, after));
-        let change = |vertex, before, after| CoreChange {
-            vertex,
-            before,
-            after,
-        };
-        let changes = match (old, new) {
-            _ if old == new => [None, None],
-            (Some((was, _)), Some((is, _))) if was == is => {
-                [Some(change(is, Some(before), Some(after))), None]
-            }
-            _ => [
-                old.map(|(vertex, core)| change(vertex, Some(core), None)),
-                new.map(|(vertex, core)| change(vertex, None, Some(core))),
-            ],
-        };
-        changes.into_iter().flatten()
+    fn compare(&self, index: u32, before: u32) -> Option<CoreChange> {
+        let after = self.core_at(index);
+        (before != after).then(|| CoreChange {
+            vertex: self.snapshot.dense().id_at(index),
+            before: (before != ABSENT).then_some(before),
+            after: Some(after),
+        })
     }
+}
+
+fn build_cost<V: Value, E: Value>(snapshot: &Snapshot<V, E>) -> BuildCost {
+    BuildCost::of_cores(snapshot.vertex_count(), snapshot.edge_count())
+}
+
+/// The indices whose vertex in `older` is not there in `newer`.
+fn vacated<V: Value, E: Value>(older: Dense<'_, V, E>, newer: Dense<'_, V, E>) -> Vec<u32> {
+    let is_vacated = |&index: &u32| {
+        older
+            .id_of(index)
+            .is_some_and(|id| newer.id_of(index) != Some(id))
+    };
+    (0..older.bound() as u32)
+        .into_par_iter()
+        .filter(is_vacated)
+        .collect()
 }
 
 /// Sorts by id, and joins the two reports of a vertex that left one index and came back at another.

@@ -12,9 +12,10 @@ use std::{cmp::Reverse, collections::BinaryHeap, mem};
 
 use rayon::prelude::*;
 
-use crate::index::advance::{Effort, OverBudget};
 use crate::index::chain::{Chain, Links};
+use crate::index::effort::{Effort, OverBudget};
 use crate::index::replay::Replay;
+use crate::index::warm;
 use crate::merge::DenseChanges;
 use crate::order::{Peel, prefetched};
 use crate::{Dense, Value};
@@ -105,6 +106,13 @@ impl CoreOrder {
         chains.flat_map(|&chain| self.links.iter(chain))
     }
 
+    /// Returns the core number at an index whose vertex is about to be removed. Whoever takes the
+    /// index next counts as having had none.
+    pub(super) fn disown(&mut self, index: u32) -> u32 {
+        self.overwritten.push((index, ABSENT));
+        self.cores[index as usize]
+    }
+
     /// Each index that the last repair wrote to, finished or not, with the core number it had.
     pub(super) fn take_overwritten(&mut self) -> Vec<(u32, u32)> {
         let mut overwritten = mem::take(&mut self.overwritten);
@@ -169,12 +177,13 @@ impl CoreOrder {
         effort: &mut Effort,
     ) -> Result<(), OverBudget> {
         let mut doomed: Vec<_> = suspects.filter(|&v| self.lacks_support(v)).collect();
+        warm(dense, doomed.iter().copied());
         let mut near = Vec::new();
         while let Some(v) = doomed.pop() {
             if !self.lacks_support(v) {
                 continue;
             }
-            effort.visit()?;
+            effort.visit(0)?;
             effort.read(dense.neighbor_count(v))?;
             effort.count_move();
             let (old, label) = (self.cores[v as usize], self.links.label(v));
@@ -213,6 +222,7 @@ impl CoreOrder {
         effort: &mut Effort,
     ) -> Result<(), OverBudget> {
         let mut starts: BinaryHeap<_> = suspects.filter_map(|v| self.as_start(v)).collect();
+        warm(dense, starts.iter().map(|&Reverse((_, v))| v));
         while let Some(&Reverse((core, _))) = starts.peek() {
             let mut replay = Replay::new(core + 1);
             while let Some(&Reverse((next, v))) = starts.peek()
@@ -237,7 +247,7 @@ impl CoreOrder {
         effort: &mut Effort,
     ) -> Result<(), OverBudget> {
         while let Some((visit, v, held_neighbors)) = replay.next_visit() {
-            effort.visit()?;
+            effort.visit(held_neighbors)?;
             let degree = self.counts[v as usize].later + held_neighbors;
             if degree > core {
                 effort.read(dense.neighbor_count(v))?;

@@ -9,7 +9,7 @@ mod peel;
 use rayon::prelude::*;
 
 pub use numbers::CoreNumbers;
-pub(crate) use peel::{Peel, prefetched};
+pub(crate) use peel::{Peel, keep_if, prefetched};
 
 use crate::{Dense, Snapshot, Value, VertexId};
 

@@ -217,7 +217,8 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
 }
 
 /// `Vec::retain` without its branch, which here would often be mispredicted.
-fn keep_if(items: &mut Vec<u32>, mut keep: impl FnMut(u32) -> bool) {
+#[inline]
+pub(crate) fn keep_if(items: &mut Vec<u32>, mut keep: impl FnMut(u32) -> bool) {
     let (slots, mut kept) = (items.as_mut_slice(), 0);
     for at in 0..slots.len() {
         let item = slots[at];
