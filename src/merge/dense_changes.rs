@@ -4,10 +4,21 @@
 //! vertices in the two, and a neighbour's set then looks unchanged; so the pairs at such an index
 //! are taken from its own records, and sets are compared only for indices that kept their vertex.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
 use super::{Dense, Snapshot};
 use crate::error::ForeignSnapshot;
 use crate::shard::{Record, Role, Set};
 use crate::update::Value;
+
+/// From this many unshared pages on, comparing shards side by side repays waking the threads.
+const PARALLEL_PAGES: usize = 64;
+/// Pages that are sifted before their records are compared: few enough to stay in the cache.
+const PAGES_AT_ONCE: usize = 16;
+/// How many records ahead both versions of the adjacency are prefetched.
+const LOOKAHEAD: usize = 3;
 
 /// Changes to the neighbour graph, each pair once.
 ///
@@ -26,6 +37,16 @@ pub(crate) struct DenseChanges {
 }
 
 impl DenseChanges {
+    fn join(mut self, other: Self) -> Self {
+        self.removed_vertices.extend(other.removed_vertices);
+        self.added_vertices.extend(other.added_vertices);
+        self.removed_pairs.extend(other.removed_pairs);
+        self.added_pairs.extend(other.added_pairs);
+        self.revalued.extend(other.revalued);
+        self.altered_pairs.extend(other.altered_pairs);
+        self
+    }
+
     fn len(&self) -> usize {
         self.removed_vertices.len()
             + self.added_vertices.len()
@@ -35,7 +56,7 @@ impl DenseChanges {
 }
 
 impl<V: Value, E: Value> Snapshot<V, E> {
-    /// `None` as soon as more than `limit` vertices and pairs are found removed or added.
+    /// `None` soon after more than `limit` vertices and pairs are found removed or added.
     pub(crate) fn dense_changes_since(
         &self,
         older: &Self,
@@ -48,32 +69,44 @@ impl<V: Value, E: Value> Snapshot<V, E> {
         &self,
         older: &Self,
         limit: usize,
-        differ: impl Fn(&E, &E) -> bool,
+        differ: impl Fn(&E, &E) -> bool + Sync,
     ) -> Result<Option<DenseChanges>, ForeignSnapshot> {
         if !self.same_graph(older) {
             return Err(ForeignSnapshot);
         }
         let (old, new) = (older.dense(), self.dense());
-        let mut comparison = Comparison {
-            old,
-            new,
-            differ,
-            others: Vec::new(),
-            found: DenseChanges::default(),
+        let work: Vec<_> = (old.shards.iter().zip(new.shards))
+            .map(|(before, after)| after.unshared_pages(before))
+            .collect();
+        let found_so_far = AtomicUsize::new(0);
+        let run = |shard: usize| {
+            let comparison = Comparison {
+                old,
+                new,
+                differ: &differ,
+                others: Vec::new(),
+                found: DenseChanges::default(),
+            };
+            // Relaxed: the count only tells when to give up.
+            let within_limit = |more| found_so_far.fetch_add(more, Relaxed) + more <= limit;
+            comparison.shard(shard, &work[shard], within_limit)
         };
-        for (shard, (before, after)) in old.shards.iter().zip(new.shards).enumerate() {
-            for slot in after.unshared_slots(before) {
-                comparison.index(
-                    new.partition.pack(shard, slot),
-                    before.vertex(slot),
-                    after.vertex(slot),
-                );
-                if comparison.found.len() > limit {
-                    return Ok(None);
-                }
-            }
-        }
-        Ok(Some(comparison.found))
+        let busy = |&shard: &usize| !work[shard].is_empty();
+        let parts: Option<Vec<_>> = if work.iter().map(Vec::len).sum::<usize>() < PARALLEL_PAGES {
+            (0..work.len()).filter(busy).map(run).collect()
+        } else {
+            (0..work.len())
+                .into_par_iter()
+                .filter(busy)
+                .map(run)
+                .collect()
+        };
+        Ok(parts.map(|parts| {
+            parts
+                .into_iter()
+                .reduce(DenseChanges::join)
+                .unwrap_or_default()
+        }))
     }
 }
 
@@ -87,6 +120,30 @@ struct Comparison<'a, V, E, D> {
 }
 
 impl<'a, V: Value, E: Value, D: Fn(&E, &E) -> bool> Comparison<'a, V, E, D> {
+    /// Compares one shard's unshared `pages`, while `within_limit` accepts the number of new finds.
+    fn shard(
+        mut self,
+        shard: usize,
+        pages: &[usize],
+        within_limit: impl Fn(usize) -> bool,
+    ) -> Option<DenseChanges> {
+        let (before, after) = (&self.old.shards[shard], &self.new.shards[shard]);
+        let (old, new) = (self.old, self.new);
+        let index = |slot| new.partition.pack(shard, slot);
+        for pages in pages.chunks(PAGES_AT_ONCE) {
+            let (slots, known) = (after.unlike_slots(before, pages), self.found.len());
+            for (done, &slot) in slots.iter().enumerate() {
+                if let Some(&ahead) = slots.get(done + LOOKAHEAD) {
+                    old.prefetch_neighbors(index(ahead));
+                    new.prefetch_neighbors(index(ahead));
+                }
+                self.index(index(slot), before.vertex(slot), after.vertex(slot));
+            }
+            within_limit(self.found.len() - known).then_some(())?;
+        }
+        Some(self.found)
+    }
+
     fn index(
         &mut self,
         index: u32,

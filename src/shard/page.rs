@@ -111,6 +111,42 @@ impl<V, E> Page<V, E> {
         }
     }
 
+    /// One bit for each slot whose record may differ from that in another version of the page.
+    pub(super) fn unlike(&self, other: &Self) -> u64 {
+        let alive = self.alive | other.alive;
+        if size_of::<V>() > 0 {
+            return alive;
+        }
+        let mut unlike = self.alive ^ other.alive;
+        for at in 0..PAGE_SLOTS {
+            let same_sets = self.undirected.0[at].is_plainly_same(&other.undirected.0[at]);
+            unlike |= u64::from(!same_sets | (self.ids[at] != other.ids[at])) << at;
+        }
+        match (&self.arcs, &other.arcs) {
+            (None, None) => {}
+            (Some(ours), Some(theirs)) => {
+                for (at, (a, b)) in ours.iter().zip(theirs.iter()).enumerate() {
+                    let same = a.outgoing.is_plainly_same(&b.outgoing)
+                        && a.incoming.is_plainly_same(&b.incoming);
+                    unlike |= u64::from(!same) << at;
+                }
+            }
+            _ => return alive,
+        }
+        unlike & alive
+    }
+
+    /// Starts loading all that [`Self::unlike`] reads of a page without arcs.
+    pub(super) fn prefetch_all(&self) {
+        prefetch(&raw const self.alive);
+        self.undirected
+            .0
+            .iter()
+            .step_by(2)
+            .for_each(|set| prefetch(set));
+        self.ids.iter().step_by(8).for_each(|id| prefetch(id));
+    }
+
     /// Makes the vertex exist unless it does, and tells whether it did so.
     #[inline]
     pub(super) fn create(&mut self, at: usize, value: impl FnOnce() -> V) -> bool {

@@ -82,11 +82,31 @@ impl<V, E> View<V, E> {
         self.record(slot).expect("the slot was given out").id()
     }
 
-    /// The slots whose records may differ between two versions of one shard.
-    pub(crate) fn unshared_slots<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = u32> + 'a {
-        let pages = self.pages.unshared(&other.pages);
-        pages
-            .flat_map(|page| page * PAGE_SLOTS..(page + 1) * PAGE_SLOTS)
-            .map(|slot| slot as u32)
+    /// The pages that two versions of one shard do not share.
+    pub(crate) fn unshared_pages(&self, other: &Self) -> Vec<usize> {
+        self.pages.unshared(&other.pages).collect()
+    }
+
+    /// The slots on `pages` whose records may differ from those in another version of the shard.
+    pub(crate) fn unlike_slots(&self, other: &Self, pages: &[usize]) -> Vec<u32> {
+        let versions = |page: usize| [self, other].map(|view| view.pages.get(page));
+        let mut slots = Vec::new();
+        for (done, &page) in pages.iter().enumerate() {
+            if let Some(&next) = pages.get(done + 1) {
+                versions(next)
+                    .into_iter()
+                    .flatten()
+                    .for_each(Page::prefetch_all);
+            }
+            let mut unlike = match versions(page) {
+                [Some(ours), Some(theirs)] => ours.unlike(theirs),
+                _ => u64::MAX,
+            };
+            while unlike != 0 {
+                slots.push((page * PAGE_SLOTS) as u32 + unlike.trailing_zeros());
+                unlike &= unlike - 1;
+            }
+        }
+        slots
     }
 }

@@ -2,8 +2,22 @@
 
 use super::Set;
 use super::table::Table;
+use crate::memory::Line;
 
 impl<E> Set<E> {
+    /// Whether the handles alone show that the two are equal.
+    #[inline]
+    pub(crate) fn is_plainly_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Inline(a), Self::Inline(b)) => {
+                a.keys == b.keys && (size_of::<E>() == 0 || a.values.is_empty())
+            }
+            (Self::Table(a), Self::Table(b)) => a.block().is_shared_with(b.block()),
+            (Self::Hub(a), Self::Hub(b)) => triomphe::Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
     /// Reports, once each, the keys that only one of the sets has, and those whose values `differ`.
     pub(crate) fn difference(
         &self,
@@ -54,7 +68,12 @@ impl<'a, E, D: Fn(&E, &E) -> bool, R: FnMut(u32)> Comparison<'a, E, D, R> {
         for (line, (keys_a, keys_b)) in a.lines().iter().zip(b.lines()).enumerate() {
             let mut values = a.block().values(line).iter().zip(b.block().values(line));
             if keys_a != keys_b || values.any(|(a, b)| (self.differ)(a, b)) {
-                self.entries(a.line_entries(line), b.line_entries(line));
+                // Where there are no values to compare, a key that is in both lines is settled.
+                let open = |other: &Line, key| size_of::<E>() > 0 || other.find(key).is_none();
+                self.entries(
+                    a.line_entries(line).filter(|&(key, _)| open(keys_b, key)),
+                    b.line_entries(line).filter(|&(key, _)| open(keys_a, key)),
+                );
             }
         }
     }
