@@ -24,9 +24,11 @@ const K: u32 = 10;
 const SINGLE_EDGES: usize = 1000;
 const BATCH: usize = 1000;
 const BATCH_ROUNDS: usize = 9;
-const BUILD_ROUNDS: usize = 5;
-/// Larger batches grow by this factor, up to a quarter of the edges that are sampled from.
-const GROWTH: usize = 4;
+const BATCHES_PER_BUILD: usize = 4;
+/// Larger batches are the sample divided by these. They span the turn from repairing to rebuilding.
+const SHARES: [usize; 4] = [64, 24, 8, 1];
+const HEADING: &str = "           edges  median µs    mean µs   worst µs  commit µs     gain  gain, c.   \
+                       visited     moved  rebuilt";
 
 type Pair = (VertexId, VertexId);
 type Weight = fn(VertexInfo<'_, ()>) -> f64;
@@ -137,23 +139,20 @@ impl Case<'_> {
     }
 
     fn run(&mut self, title: &str, sample: &[Pair]) {
-        let build = median((0..BUILD_ROUNDS).map(|_| self.time_build()));
-        println!("\n{title}: a build takes {:.1} ms", build * 1e3);
-        println!(
-            "{:>16}{:>11}{:>11}{:>11}{:>11}{:>9}{:>10}{:>10}{:>10}{:>9}",
-            "edges",
-            "median µs",
-            "mean µs",
-            "worst µs",
-            "commit µs",
-            "gain",
-            "gain, c.",
-            "visited",
-            "moved",
-            "rebuilt"
-        );
-
         let (singles, rest) = sample.split_at(SINGLE_EDGES);
+        // Builds take turns with batches, since the machine's speed drifts.
+        let (mut builds, mut batches) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for (round, batch) in rest.chunks(BATCH).take(BATCH_ROUNDS).enumerate() {
+            for (steps, (_, change)) in batches.iter_mut().zip(CHANGES) {
+                steps.push(self.step(change, batch));
+            }
+            if round % BATCHES_PER_BUILD == 0 {
+                builds.push(self.time_build());
+            }
+        }
+        let build = median(builds.into_iter());
+
+        println!("\n{title}: a build takes {:.1} ms\n{HEADING}", build * 1e3);
         for (name, change) in CHANGES {
             let steps: Vec<_> = singles
                 .chunks(1)
@@ -161,25 +160,16 @@ impl Case<'_> {
                 .collect();
             print_row(name, 1, &steps, build);
         }
-
-        let mut steps = [Vec::new(), Vec::new()];
-        for batch in rest.chunks(BATCH).take(BATCH_ROUNDS) {
-            for (steps, (_, change)) in steps.iter_mut().zip(CHANGES) {
-                steps.push(self.step(change, batch));
-            }
-        }
-        for (steps, (name, _)) in steps.iter().zip(CHANGES) {
+        for (steps, (name, _)) in batches.iter().zip(CHANGES) {
             print_row(name, BATCH, steps, build);
         }
-
-        // These change the graph enough to need a build of their own to compare with.
-        let mut size = sample.len();
-        while size >= 2 * BATCH && size * GROWTH.pow(4) > sample.len() {
-            for (name, change) in CHANGES {
-                let step = self.step(change, &sample[..size]);
-                print_row(name, size, &[step], self.time_build());
-            }
-            size /= GROWTH;
+        let sizes = SHARES.map(|share| sample.len() / share);
+        for size in sizes.into_iter().filter(|&size| size > 2 * BATCH) {
+            // The smaller graph needs a build of its own to compare with.
+            let removal = self.step(Update::remove_edge, &sample[..size]);
+            print_row("remove", size, &[removal], self.time_build());
+            let insertion = self.step(Update::insert_edge, &sample[..size]);
+            print_row("insert", size, &[insertion], build);
         }
     }
 }
