@@ -39,7 +39,7 @@ pub(super) fn plan<'a>(head: Head<'a>, notes: &mut Notes) -> Result<Plan<'a>, Re
 pub(super) fn refuse_foreign(text: &[u8]) -> Result<(), ReadError> {
     refuse_binary(text)?;
     let mut lines = Lines::new(text);
-    let first = lines.content(b"#%/").unwrap_or_default();
+    let first = lines.content(b"/").unwrap_or_default();
     let line = lines.number;
     let first = first.to_ascii_lowercase();
     let words: Vec<_> = scan::words(&first).take(4).collect();
@@ -50,8 +50,11 @@ pub(super) fn refuse_foreign(text: &[u8]) -> Result<(), ReadError> {
         _ if begins(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) => "XML or HTML",
         _ if begins(&["{\"", "{ \"", "[{", "[[", "[\"", "[ {", "[ ["]) => "JSON",
         [b"{" | b"["] => "JSON",
-        _ if begins(&["graph", "digraph", "strict "]) && opens(b'{') => "DOT",
-        _ if begins(&["graph"]) && opens(b'[') => "GML",
+        [
+            b"graph" | b"digraph" | b"strict" | b"graph{" | b"digraph{",
+            ..,
+        ] if opens(b'{') && !first.contains(&b':') => "DOT",
+        [b"graph" | b"graph[", ..] if opens(b'[') => "GML",
         [b"creator", ..] if second.starts_with(b"graph") => "GML",
         _ if begins(&["*vertices", "*network"]) => "Pajek",
         _ if begins(&["version https://git-lfs"]) => "a Git LFS pointer",

@@ -22,7 +22,6 @@ impl Record {
     /// The update that the record asks for, with an arc for an edge if `directed`. A self loop
     /// inserts only its vertex.
     #[inline]
-    #[must_use]
     pub fn to_update<V, E: Default>(self, directed: bool) -> Update<V, E> {
         match self {
             Self::InsertEdge(u, v) if u == v => Update::insert_vertex(v),

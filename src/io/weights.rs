@@ -15,6 +15,7 @@ use super::{Labels, Note, ReadError, decode, detect};
 
 /// The lines from which the delimiter is recognised.
 const SAMPLE_LINES: usize = 100;
+const WEIGHT_NAMES: [&[u8]; 4] = [b"weight", b"score", b"value", b"influence"];
 
 /// A weight for each vertex of a file. None is NaN.
 #[derive(Debug, Default)]
@@ -41,6 +42,7 @@ impl Weights {
 ///
 /// Compression, encodings, delimiters, quotes and comments are as in a table of edges. Rows before
 /// the first weight are skipped as a header, and so are names that `labels` lacks, with a note.
+/// Under a header with a column `weight`, `score`, `value` or `influence`, rows may have more columns.
 ///
 /// ```
 /// use shardgraph::io::{Labels, read_weights};
@@ -57,8 +59,14 @@ pub fn read_weights(source: impl Read + Send, labels: &Labels) -> Result<Weights
     let mut chunks = Chunks::new(decoded.stream);
     let (head, _) = chunks.head()?;
     detect::refuse_binary(head)?;
+    let delimiter = delimiter(head);
     let rows = WeightRows {
-        delimiter: delimiter(head),
+        delimiter,
+        columns: named_columns(head, delimiter).unwrap_or(Columns {
+            vertex: 0,
+            weight: 1,
+            width: 2,
+        }),
         labels: labels.clone(),
         found: parking_lot::Mutex::default(),
     };
@@ -73,19 +81,54 @@ pub fn read_weights(source: impl Read + Send, labels: &Labels) -> Result<Weights
     Ok(Weights { weights, notes })
 }
 
-/// The delimiter under which most lines are a name and a figure.
+fn sample(head: &[u8], delimiter: Delimiter) -> impl Iterator<Item = Vec<Field<'_>>> {
+    let mut lines = Lines::new(head);
+    let lines = std::iter::from_fn(move || lines.content(b"")).take(SAMPLE_LINES);
+    let rows = lines.filter(|line| !table::is_comment(line, false));
+    rows.map(move |line| Fields::new(line, delimiter).map_while(Result::ok).collect())
+}
+
+fn has_figure(row: &[Field<'_>]) -> bool {
+    row.iter()
+        .any(|field| scan::is_figure(&field.text) || number(field).is_some())
+}
+
+/// The delimiter under which most lines have several fields, one of them a figure.
 fn delimiter(head: &[u8]) -> Delimiter {
     let fitting = |&delimiter: &Delimiter| {
-        let mut lines = Lines::new(head);
-        let sample = std::iter::from_fn(|| lines.content(b"")).take(SAMPLE_LINES);
-        let second = sample.filter_map(|line| Fields::new(line, delimiter).nth(1)?.ok());
-        second
-            .filter(|field| scan::is_figure(&field.text) || number(field).is_some())
+        sample(head, delimiter)
+            .filter(|row| row.len() > 1 && has_figure(row))
             .count()
     };
     let best = Delimiter::USUAL.into_iter().rev().max_by_key(fitting);
     best.filter(|best| fitting(best) > 0)
         .unwrap_or(Delimiter::BLANKS)
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Columns {
+    vertex: usize,
+    weight: usize,
+    /// A row with more fields than this has a delimiter in its name or its weight.
+    width: usize,
+}
+
+/// The columns, if a header names that of the weights. The vertex is in the first other one.
+fn named_columns(head: &[u8], delimiter: Delimiter) -> Option<Columns> {
+    let above_weights = sample(head, delimiter).take_while(|row| !has_figure(row));
+    let header = above_weights.last()?;
+    let is_weight = |name: &Field<'_>| {
+        WEIGHT_NAMES
+            .iter()
+            .any(|usual| name.text.eq_ignore_ascii_case(usual))
+    };
+    let weight = header.iter().position(is_weight)?;
+    let vertex = (0..header.len()).find(|&i| i != weight && !header[i].text.is_empty())?;
+    Some(Columns {
+        vertex,
+        weight,
+        width: header.len(),
+    })
 }
 
 fn number(field: &Field<'_>) -> Option<f64> {
@@ -94,6 +137,7 @@ fn number(field: &Field<'_>) -> Option<f64> {
 
 struct WeightRows {
     delimiter: Delimiter,
+    columns: Columns,
     labels: Labels,
     found: parking_lot::Mutex<HashMap<u64, f64>>,
 }
@@ -139,22 +183,24 @@ impl Grammar for WeightRows {
         let mut fields = Fields::new(text, self.delimiter);
         let mut row = fields.by_ref().collect::<Result<Vec<_>, _>>()?;
         while row.pop_if(|field| field.text.is_empty()).is_some() {}
+        let Columns {
+            vertex,
+            weight,
+            width,
+        } = self.columns;
+        let name = row.get(vertex).map_or(&[][..], |field| &field.text);
         let is_title = || {
-            let is_vertex = self
-                .labels
-                .id(&String::from_utf8_lossy(&row[0].text))
-                .is_some();
-            !is_vertex
-                && row
-                    .get(1)
-                    .is_none_or(|second| !scan::is_figure(&second.text))
+            let is_vertex = self.labels.id(&String::from_utf8_lossy(name)).is_some();
+            block.tally.entries == 0
+                && !is_vertex
+                && !row
+                    .get(weight)
+                    .is_some_and(|field| scan::is_figure(&field.text))
         };
-        match &row[..] {
-            [] => {}
-            [name, weight] if let Some(weight) = number(weight) => {
-                self.assign(&name.text, weight, block)?;
-            }
-            _ if block.tally.entries == 0 && is_title() => block.doubt(Topic::Header, || {
+        match row.get(weight).and_then(number) {
+            Some(weight) if row.len() <= width => self.assign(name, weight, block)?,
+            None if row.is_empty() => {}
+            None if is_title() => block.doubt(Topic::Header, || {
                 format!("skipped {} as a header", excerpt(line))
             }),
             _ => {

@@ -44,6 +44,7 @@ fn weights_come_in_any_layout() {
     for text in [
         "7 1.5\n\"Ann Lee\" -2e1\n7 1.5\nnobody 3",
         "# remark\r\nvertex,weight\r\n7,1.5\r\n\r\nAnn Lee, -20,\r\n",
+        "Weight,Name,Note\n1.5,7,x\n-20,Ann Lee\n",
         "\u{feff}7;1.5\nAnn Lee;-20\n",
     ] {
         for bytes in [text.as_bytes(), &gzip(text)] {

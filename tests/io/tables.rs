@@ -127,6 +127,8 @@ fn an_edge_is_not_taken_for_a_header() {
     );
     assert_clean("source sink\nsource a\n", &["source>sink", "source>a"]);
     assert_clean("go,to\nfrom,to\n", &["go>to", "from>to"]);
+    assert_clean("# from\tto\na\t\"b\n+ c\"\n", &["a>b\n+ c"]);
+    assert_clean("graph a {'w': 1}\na b {}\n", &["graph>a", "a>b"]);
     assert_clean("-1 007\n1 2\n", &["-1>007", "1>2"]);
     assert_warned(
         "who,whom\nann,bob\n",
@@ -224,6 +226,7 @@ fn options_settle_what_is_ambiguous() {
     for (text, options, records) in [
         ("who,whom\na,b\n", new().header(true), &["a>b"][..]),
         ("Friends\nwho,whom\na,b\n", new().header(true), &["a>b"]),
+        ("0,1\n0,1\n", new().header(true), &["0>1"]),
         ("from,to\na,b\n", new().header(false), &["from>to", "a>b"]),
         (
             "x,Who,Whom\n1,a,b\n",

@@ -24,10 +24,14 @@ struct UpdateLog;
 pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
     // Not only the first line: were that malformed, the signs would be read as vertices.
     let mut lines = Lines::new(head.text);
-    let first_lines = std::iter::from_fn(|| lines.content(b"#%")).take(3);
-    let signs: Vec<_> = first_lines
-        .map(|line| matches!(line, [b'+' | b'-', b' ' | b'\t', ..]))
-        .collect();
+    let mut signs = ArrayVec::<bool, 3>::new();
+    while let Some(line) = lines.content(b"#%").filter(|_| !signs.is_full()) {
+        signs.push(matches!(line, [b'+' | b'-', b' ' | b'\t', ..]));
+        // The next line may be inside a name.
+        if line.contains(&b'"') {
+            break;
+        }
+    }
     matches!(signs[..], [true, ..] | [_, true] | [_, true, true])
 }
 

@@ -160,7 +160,9 @@ impl Grammar for Table {
         }
         let is_remark = row.fields == 1 && self.comments.stated.is_none() && is_marked(line);
         let unmarked = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-        if self.header.as_deref() == Some(unmarked) {
+        // pandas heads its columns `0,1`, which may well be an edge too.
+        let has_words = row.ends.iter().any(|end| !scan::is_integer(&end.text));
+        if has_words && self.header.as_deref() == Some(unmarked) {
             block.doubt(Topic::Header, || {
                 "skipped a repeat of the header".to_owned()
             });
