@@ -19,14 +19,17 @@ impl Adjacency for Dense<'_> {
         self.bound()
     }
 
+    #[inline]
     fn indices(self) -> impl Iterator<Item = u32> {
         self.indices()
     }
 
+    #[inline]
     fn neighbor_count(self, index: u32) -> usize {
         self.neighbor_count(index)
     }
 
+    #[inline]
     fn neighbors(self, index: u32) -> impl Iterator<Item = u32> {
         self.neighbors(index)
     }
@@ -62,14 +65,17 @@ impl Adjacency for &Csr {
         self.starts.len() - 1
     }
 
+    #[inline]
     fn indices(self) -> impl Iterator<Item = u32> {
         0..self.bound() as u32
     }
 
+    #[inline]
     fn neighbor_count(self, index: u32) -> usize {
         self.row(index).len()
     }
 
+    #[inline]
     fn neighbors(self, index: u32) -> impl Iterator<Item = u32> {
         self.row(index).iter().copied()
     }

@@ -74,6 +74,11 @@ fn shared_lines(block: Layout) -> Option<usize> {
         .filter(|&lines| lines <= MAX_SHARED_LINES && block.align() <= LINE)
 }
 
+/// The counts in a slab of one block: enough for wherever its padding puts it.
+fn own_counts(block: Layout) -> usize {
+    1 + 2 * block.align() / LINE
+}
+
 impl SlabRef {
     /// The padding is added by hand: aligned allocations leave slivers that keep the allocator from
     /// merging free memory.
@@ -173,7 +178,7 @@ impl Heap {
     /// An uninitialised block.
     pub(super) fn allocate(&self, block: Layout) -> Allocation {
         let Some(lines) = shared_lines(block) else {
-            let slab = SlabRef::create(self, 1 + block.align() / LINE, block);
+            let slab = SlabRef::create(self, own_counts(block), block);
             return Allocation {
                 start: slab.get().lines,
                 slab,
@@ -208,7 +213,8 @@ impl Allocation {
     }
 
     /// The block's place in a shared slab, found without loading the header. For a block with a
-    /// slab of its own it is at most the lines in its alignment.
+    /// slab of its own it counts the padding and the counts, so at most twice the lines in the
+    /// block's alignment.
     #[inline]
     fn first_line(&self) -> usize {
         (self.start.addr().get() - self.slab.0.addr().get())
@@ -289,5 +295,27 @@ impl Allocation {
         }
         // SAFETY: this was its last block, and an empty slab is in no list.
         unsafe { self.slab.destroy() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_of_any_alignment_are_aligned_and_have_their_count_before_the_padding() {
+        let heap = Heap::default();
+        for align in (6..20).map(|power| 1 << power) {
+            let layout = Layout::from_size_align(align, align).unwrap();
+            let blocks: Vec<_> = (0..20).map(|_| heap.allocate(layout)).collect();
+            for block in blocks {
+                assert!(block.start().addr().get().is_multiple_of(align));
+                assert!(shared_lines(layout).is_some() || block.first_line() < own_counts(layout));
+                assert!(block.is_unique());
+                // SAFETY: the handle was never shared, and is not used again.
+                unsafe { block.free(layout) };
+            }
+        }
+        assert_eq!(heap.bytes(), 0);
     }
 }

@@ -150,11 +150,14 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
 
     #[inline]
     fn scan(self, range: Range<u32>) -> impl Iterator<Item = u32> + Send + use<'a, V, E> {
-        range.filter(move |&index| {
-            self.prefetch_vertex(index.wrapping_add(SCAN_AHEAD));
-            self.prefetch_neighbors(index.wrapping_add(SCAN_AHEAD / 2));
-            self.contains(index)
-        })
+        range.filter(
+            #[inline(always)]
+            move |&index| {
+                self.prefetch_vertex(index.wrapping_add(SCAN_AHEAD));
+                self.prefetch_neighbors(index.wrapping_add(SCAN_AHEAD / 2));
+                self.contains(index)
+            },
+        )
     }
 
     /// The degree, in which opposite arcs count 2.

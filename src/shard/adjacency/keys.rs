@@ -6,10 +6,19 @@ use arrayvec::ArrayVec;
 
 use super::Set;
 use super::table::Table;
-use crate::memory::{LANES, Line};
+use crate::memory::{LANES, Line, prefetch_bulk};
 
 /// Lines whose keys `fold` packs together before it hands them on.
 const PACKED_LINES: usize = 32;
+
+/// Starts loading as many lines as `fold` packs at a time.
+#[inline]
+fn prefetch_lines(lines: &[Line]) {
+    lines
+        .iter()
+        .take(PACKED_LINES)
+        .for_each(|line| prefetch_bulk(line));
+}
 
 /// The keys of a set, in no order.
 pub(crate) struct Keys<'a, E> {
@@ -29,6 +38,14 @@ impl<E> Default for Keys<'_, E> {
 }
 
 impl<E> Set<E> {
+    /// Starts loading the first keys, for a scan.
+    #[inline]
+    pub(crate) fn prefetch_start(&self) {
+        if let Self::Table(table) = self {
+            prefetch_lines(table.lines());
+        }
+    }
+
     #[inline]
     pub(crate) fn keys(&self) -> Keys<'_, E> {
         let mut keys = Keys::default();
@@ -64,6 +81,7 @@ impl<E> Iterator for Keys<'_, E> {
         let mut packed = ArrayVec::<u32, { PACKED_LINES * LANES }>::new();
         let mut lines = self.lines.as_slice();
         let mut run = self.run.as_slice();
+        prefetch_lines(lines);
         loop {
             if run.is_empty() {
                 if lines.is_empty() {
@@ -73,6 +91,9 @@ impl<E> Iterator for Keys<'_, E> {
                     }
                 }
                 let (now, later) = lines.split_at(lines.len().min(PACKED_LINES));
+                // A table is too short for the hardware to pick up the stream in time.
+                let following = self.tables.as_slice().first().map_or(&[][..], Table::lines);
+                prefetch_lines(if later.is_empty() { following } else { later });
                 packed.clear();
                 for line in now {
                     let len = packed.len() + line.len();

@@ -175,14 +175,6 @@ impl<E> Set<E> {
         }
     }
 
-    /// Starts loading the first keys, for a scan.
-    #[inline]
-    pub(crate) fn prefetch_start(&self) {
-        if let Self::Table(table) = self {
-            table.prefetch_start();
-        }
-    }
-
     /// Starts loading what cloning the set, or dropping a clone, will need.
     #[inline]
     pub(crate) fn prefetch_count(&self) {

@@ -93,7 +93,7 @@ impl<E> Table<E> {
     /// Whether a smaller table would do.
     #[inline]
     pub(super) fn is_sparse(&self) -> bool {
-        self.len() * 4 < capacity(self.lines().len())
+        self.len() * 3 < capacity(self.lines().len())
     }
 
     #[inline]
