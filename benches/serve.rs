@@ -191,38 +191,49 @@ fn bulk(name: &str, log: &Log) -> Duration {
     times[2]
 }
 
-fn latency(log: &Log, full_time: Duration) {
-    let directory = tempfile::tempdir().unwrap();
-    let path = directory.path().join("graph.sg");
-    let path = path.to_str().unwrap();
-    let server = Server::start(&["--checkpoint", path, "--checkpoint-every", "3600"]);
-    let start = Instant::now();
-    let idle = probe(&server, || start.elapsed() > IDLE_TIME);
-    let (loaded, time, orders) = mixed_load(&server, log, 2 * full_time);
-    server.stop();
+fn millis(times: &Histogram<u64>, quantile: f64) -> f64 {
+    times.value_at_quantile(quantile) as f64 / 1e3
+}
 
-    let millis = |times: &Histogram<u64>, quantile| times.value_at_quantile(quantile) as f64 / 1e3;
+fn print_latencies(name: &str, times: &Histogram<u64>, load: &str) {
+    let [p50, p99, max] = [0.5, 0.99, 1.0].map(|quantile| millis(times, quantile));
+    println!(
+        "{name:<22}{p50:>8.2}{p99:>8.2}{max:>8.2}{:>10}  {load}",
+        times.len()
+    );
+}
+
+fn latency(log: &Log, full_time: Duration) {
     println!(
         "\n{:<22}{:>8}{:>8}{:>8}{:>10}",
         "/summary, ms", "p50", "p99", "max", "samples"
     );
-    for (name, times) in [("idle", &idle), ("under load", &loaded)] {
-        let [p50, p99, max] = [0.5, 0.99, 1.0].map(|quantile| millis(times, quantile));
-        println!(
-            "{name:<22}{p50:>8.2}{p99:>8.2}{max:>8.2}{:>10}",
-            times.len()
-        );
+    let (server, start) = (Server::start(&[]), Instant::now());
+    let idle = probe(&server, || start.elapsed() > IDLE_TIME);
+    server.stop();
+    print_latencies("idle", &idle, "");
+
+    let mut worst = 0f64;
+    for _ in 0..ROUNDS {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("graph.sg");
+        let path = path.to_str().unwrap();
+        let server = Server::start(&["--checkpoint", path, "--checkpoint-every", "3600"]);
+        let (loaded, time, orders) = mixed_load(&server, log, 2 * full_time);
+        server.stop();
+        log.verify(path);
+        let share = full_time.div_duration_f64(time);
+        let load = format!("at {share:.2} of the full rate, with {orders} orders");
+        print_latencies("under load", &loaded, &load);
+        worst = worst.max(millis(&loaded, 0.99));
     }
-    let (rate, allowed) = (log.rate(time), (10.0 * millis(&idle, 0.99)).max(10.0));
-    let share = rate / log.rate(full_time);
-    println!("load: {rate:.2} M lines/s ({share:.2} of the full rate), and {orders} orders");
+    let allowed = (10.0 * millis(&idle, 0.99)).max(10.0);
     println!(
-        "p99 of at most {allowed:.1} ms: {}",
-        verdict(millis(&loaded, 0.99) <= allowed)
+        "p99 of at most {allowed:.1} ms in every round: {}",
+        verdict(worst <= allowed)
     );
-    log.verify(path);
     println!(
-        "all {} acknowledged updates are there: met",
+        "all {} acknowledged updates are there in every round: met",
         log.pairs.len()
     );
 }

@@ -89,6 +89,25 @@ fn stopping_finishes_an_upload_and_ends_queries() {
 }
 
 #[test]
+fn a_long_order_holds_up_neither_saves_nor_the_index_nor_other_orders() {
+    let home = Home::new();
+    let server = home.start(&[
+        "uniform:11",
+        "--threads=1",
+        "--checkpoint-every=0.01",
+        "--query-timeout=3600",
+    ]);
+    let mut query = server.connect();
+    query.send_head("GET", ENDLESS, &[]);
+    server.wait_for_metric("running_queries", 1);
+    let epoch = server.post("+ ada bob").json()["epoch"].as_u64().unwrap();
+    server.wait_for_metric("checkpoint_epoch", epoch);
+    assert_eq!(server.get("/cores/ada").json()["core"], 1);
+    assert_eq!(server.get("/order").json()["order"][0], "ada");
+    assert_eq!(server.metric("running_queries"), 1.0);
+}
+
+#[test]
 fn a_stalled_upload_cannot_keep_the_server_from_saving() {
     let home = Home::new();
     let server = home.start(&["--idle-timeout", "3600"]);

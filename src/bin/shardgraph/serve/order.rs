@@ -2,12 +2,14 @@
 
 use axum::extract::State;
 use clap::ValueEnum;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 use shardgraph::order::{self, Elimination, Method, OrderError};
 
-use super::Shared;
 use super::answer::{Answer, Outcome, Spelled};
+use super::lane::Cancel;
 use super::problem::{Code, Params, Problem};
+use super::{Server, Shared};
 use crate::order::{MethodName, ObjectiveName};
 
 #[derive(Deserialize)]
@@ -38,7 +40,7 @@ pub(super) async fn order(State(server): Shared, Params(options): Params<Options
         .objective(choice::<ObjectiveName>("objective", objective)?.into())
         .effort(options.effort.unwrap_or(order::Options::DEFAULT_EFFORT))
         .seed(options.seed.unwrap_or(0));
-    let query = server.query(&server.heavy, move |server, cancel| {
+    let find = move |server: &Server, cancel: &Cancel| {
         let snapshot = server.graph.try_snapshot()?;
         cancel.check()?;
         let order = match method.method() {
@@ -64,8 +66,20 @@ pub(super) async fn order(State(server): Shared, Params(options): Params<Options
                 cancel,
             },
         }))
+    };
+    let query = server.query(&server.heavy, move |server, cancel| {
+        own_pool()?.install(|| find(server, cancel))
     });
     query.await
+}
+
+/// An order can keep every worker of a pool busy for a long time. On the global pool it would hold
+/// up saves, the index and other orders.
+fn own_pool() -> Result<ThreadPool, Problem> {
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(rayon::current_num_threads())
+        .thread_name(|_| "shardgraph-order".into());
+    pool.build().map_err(|error| Code::Internal.because(error))
 }
 
 /// Reads a parameter by the names that the command's flag takes.
