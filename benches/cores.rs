@@ -14,6 +14,8 @@ use shardgraph::{Graph, Snapshot, Update, order};
 
 const ROUNDS: usize = 7;
 
+type Job = fn(&Snapshot) -> usize;
+
 fn main() -> Result<(), Box<dyn Error>> {
     let graph = Graph::new();
     let mut writer = graph.writer();
@@ -38,7 +40,7 @@ fn print_table(graph: &Graph) -> Result<(), Box<dyn Error>> {
         "{:<18}{:>8}{:>12}{:>12}",
         "", "threads", "median, ms", "speed-up"
     );
-    let jobs: [(&str, fn(&Snapshot) -> usize); 3] = [
+    let jobs: [(&str, Job); 3] = [
         ("core_numbers", |snapshot| {
             order::core_numbers(snapshot).len()
         }),

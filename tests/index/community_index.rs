@@ -159,6 +159,18 @@ fn larger_histories_match_a_rebuild() {
 }
 
 #[test]
+fn repairs_and_rebuilds_may_alternate() {
+    let mut history = History::new(Shape::WIDE, 1);
+    let mut index = CommunityIndex::for_every_k(&history.snapshot(), weight_of(2)).unwrap();
+    for _ in 0..20 {
+        index.advance(&history.step()).unwrap();
+        index
+            .ks()
+            .for_each(|k| check_against_rebuild(&index, k, weight_of(2)));
+    }
+}
+
+#[test]
 fn it_goes_back_as_well_as_forward() {
     let mut history = History::new(Shape::SPARSE, 2);
     let mut snapshots: Vec<_> = (0..40).map(|_| history.step()).collect();

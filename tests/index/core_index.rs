@@ -73,6 +73,14 @@ fn larger_histories_match_a_rebuild() {
 }
 
 #[test]
+fn repairs_and_rebuilds_may_alternate() {
+    let mut history = History::new(Shape::WIDE, 1);
+    let mut index = CoreIndex::new(&history.snapshot());
+    let rebuilds = (0..40).filter(|_| advance_and_check(&mut index, &history.step()).rebuilt);
+    assert!((1..35).contains(&rebuilds.count()));
+}
+
+#[test]
 fn it_goes_back_as_well_as_forward() {
     let mut history = History::new(Shape::SPARSE, 1);
     let mut snapshots: Vec<_> = (0..40).map(|_| history.step()).collect();

@@ -36,6 +36,14 @@ impl Shape {
         largest_batch: 30,
         hubs: false,
     };
+    /// So many pages that snapshots are compared in parallel, and steps on either side of the size
+    /// at which an index rebuilds.
+    pub(crate) const WIDE: Self = Self {
+        vertices: 6000,
+        edges: 9000,
+        largest_batch: 300,
+        hubs: false,
+    };
     pub(crate) const HUBS: Self = Self {
         vertices: 400,
         edges: 2500,
