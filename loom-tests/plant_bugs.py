@@ -63,13 +63,13 @@ BUGS = [
         "ingest/health.rs",
         "fetch_or(STOPPED, Ordering::Release)",
         "fetch_or(STOPPED, Ordering::Relaxed)",
-        "shutdown::closing_against_a_wait_for_the_last_epoch",
+        "shutdown::closing_against_a_wait_for_a_single_call",
     ),
     Bug(
         "single-call-overtakes-the-epoch-in-flight",
         "ingest/engine.rs",
-        "if self.queue.is_idle() {",
-        "if self.queue.len() == 0 {",
+        "is_idle() {\n            return self.store.commit_one",
+        "len() == 0 { return self.store.commit_one",
         "order::a_single_call_follows_a_queued_batch",
     ),
     Bug(

@@ -88,6 +88,15 @@ fn a_new_value_whose_drop_panics() {
 }
 
 #[test]
+fn a_value_whose_clone_and_drop_both_panic() {
+    poisons("bad clone", |_, _| {
+        let probe = Probe::panics_on_clone();
+        probe.on_next_drop(|| panic!("bad drop"));
+        Update::insert_edge_with(2, 3, probe)
+    });
+}
+
+#[test]
 fn a_stored_value_whose_drop_panics() {
     let removals: [fn() -> _; 3] = [
         || Update::remove_edge(1, 2),

@@ -9,7 +9,6 @@ use crate::support::{CROWDED, SERIAL, audit, spawn, vertices, write};
 
 #[test]
 fn a_single_call_follows_a_queued_batch() {
-    // Whether the single call shared the batch's epoch.
     let model = Model {
         times_out: true,
         ..SERIAL
@@ -19,19 +18,20 @@ fn a_single_call_follows_a_queued_batch() {
         let _ticket = graph.submit([Update::insert_edge(u, v)]).unwrap();
         assert_eq!(graph.remove_edge(v, u), Ok(true));
         assert_eq!(audit(&graph.snapshot()), (2, 0));
+        // Whether the single call shared the batch's epoch.
         graph.summary().epoch == 1
     });
 }
 
-/// The committer may finish another thread's batch before that thread has counted it.
+/// The end of the other thread's batch must not make the queue look idle.
 #[test]
 fn a_single_call_follows_a_queued_batch_beside_another_sender() {
     CROWDED.check(&[true, false], |graph: &Graph| {
-        let [u, v, w, _] = vertices();
+        let [u, _, w, _] = vertices();
         let other = spawn(graph, move |graph| graph.submit([Update::insert_vertex(w)]));
         let ticket = graph.submit([Update::insert_vertex(u)]).unwrap();
         assert_eq!(graph.remove_vertex(u), Ok(true));
-        assert!(other.join().unwrap().is_ok() && !graph.contains_vertex(v));
+        assert!(other.join().unwrap().is_ok());
         ticket.wait().unwrap().sequence == 1
     });
 }

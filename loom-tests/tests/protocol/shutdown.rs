@@ -5,6 +5,12 @@ use loom_tests::{Graph, Model, StoreError, Update, block_on};
 
 use crate::support::{CROWDED, SERIAL, spawn, vertices};
 
+/// Each read of the summary branches on all of its words, which leaves room for one preemption.
+const BRIEF: Model = Model {
+    preemptions: 1,
+    ..SERIAL
+};
+
 #[test]
 fn closing_while_sending() {
     let model = Model {
@@ -45,17 +51,28 @@ fn closing_against_a_single_call() {
 /// The last epoch must not be taken for one that will never come.
 #[test]
 fn closing_against_a_wait_for_the_last_epoch() {
-    // Each read of the summary branches on all of its words, which leaves room for one preemption.
-    let model = Model {
-        preemptions: 1,
-        ..SERIAL
-    };
-    model.check(&[Ok(1)], |graph: &Graph| {
+    BRIEF.check(&[Ok(1)], |graph: &Graph| {
         let _ticket = graph.submit([]).unwrap();
         let closer = spawn(graph, Graph::close);
         let waited = graph.wait_for_epoch(1).map(|summary| summary.epoch);
         closer.join().unwrap().unwrap();
         waited
+    });
+}
+
+/// Here the thread that stops the store is not the one that published its last epoch.
+#[test]
+fn closing_against_a_wait_for_a_single_call() {
+    let outcomes = [(true, Ok(1)), (false, Err(StoreError::Closed))];
+    BRIEF.check(&outcomes, |graph: &Graph| {
+        let closer = spawn(graph, Graph::close);
+        let waiter = spawn(graph, |graph| graph.wait_for_epoch(1));
+        let committed = graph.insert_vertex(vertices()[0]).is_ok();
+        closer.join().unwrap().unwrap();
+        (
+            committed,
+            waiter.join().unwrap().map(|summary| summary.epoch),
+        )
     });
 }
 
