@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-import networkit  # type: ignore[import-untyped]
+import networkit
 import numpy as np
 
 PROJECT = Path(__file__).resolve().parent.parent

@@ -130,16 +130,22 @@ def build(copy: Path) -> str:
     """Compiles the scenarios, and returns the path of their binary."""
     target = os.environ.get("CARGO_TARGET_DIR", PROJECT / "target" / "planted")
     command = [*BUILD, f"--target-dir={Path(target).resolve()}"]
-    built = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
+    built = subprocess.run(
+        command, cwd=copy, capture_output=True, text=True, check=False
+    )
     if built.returncode != 0:
         sys.exit(f"the scenarios do not compile:\n{built.stderr}")
     messages = [json.loads(line) for line in built.stdout.splitlines()]
-    return next(str(message["executable"]) for message in messages if message.get("executable"))
+    return next(
+        str(message["executable"]) for message in messages if message.get("executable")
+    )
 
 
 def failure(binary: str, scenario: str) -> str | None:
     """What the scenario fails with, or None if it passes."""
-    ran = subprocess.run([binary, "--exact", scenario], capture_output=True, text=True, check=False)
+    ran = subprocess.run(
+        [binary, "--exact", scenario], capture_output=True, text=True, check=False
+    )
     if ran.returncode == 0 and " 1 passed" in ran.stdout:
         return None
     _, found, report = ran.stderr.partition("model failed: ")
@@ -153,7 +159,9 @@ def is_caught(copy: Path, bug: Bug) -> bool:
     path = copy / "src" / bug.file
     source = path.read_text(encoding="utf-8")
     if source.count(bug.correct) != 1:
-        sys.exit(f"{bug.name}: src/{bug.file} no longer has exactly one {bug.correct!r}")
+        sys.exit(
+            f"{bug.name}: src/{bug.file} no longer has exactly one {bug.correct!r}"
+        )
     path.write_text(source.replace(bug.correct, bug.planted), encoding="utf-8")
     report = failure(build(copy), bug.scenario)
     path.write_text(source, encoding="utf-8")
@@ -166,8 +174,12 @@ def is_caught(copy: Path, bug: Bug) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="BUG", help="the bugs to plant (default: all)")
-    parser.add_argument("--list", action="store_true", help="print the names of the bugs")
+    parser.add_argument(
+        "names", nargs="*", metavar="BUG", help="the bugs to plant (default: all)"
+    )
+    parser.add_argument(
+        "--list", action="store_true", help="print the names of the bugs"
+    )
     arguments = parser.parse_args()
     known = {bug.name: bug for bug in BUGS}
     if arguments.list:

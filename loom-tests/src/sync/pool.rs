@@ -21,7 +21,7 @@ struct Worker {
 
 impl Pool {
     /// Every epoch of a scenario is small, and still goes to the pool.
-    pub(crate) const MIN_UPDATES: usize = 0;
+    pub(crate) const MIN_UPDATES: usize = 1;
 
     pub(crate) fn new(threads: usize) -> io::Result<Self> {
         Ok(Self((threads > 1).then(|| {

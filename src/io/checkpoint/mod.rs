@@ -84,7 +84,7 @@ impl fmt::Display for Skipped {
 
 /// Saves a snapshot and the names of its vertices to a file.
 ///
-/// It [writes](write) a temporary file beside `path`, syncs it and renames it, so a kill or a full
+/// It [writes](write()) a temporary file beside `path`, syncs it and renames it, so a kill or a full
 /// disk leaves the previous file whole. For a graph with no names, pass an empty table.
 ///
 /// # Errors

@@ -93,6 +93,7 @@ impl<E> Workshop<E> {
         }
     }
 
+    #[cfg(feature = "io")]
     pub(crate) fn seed(&self) -> u64 {
         self.salts.get_seed()
     }
