@@ -53,7 +53,7 @@ mod ingest;
 pub mod io;
 mod memory;
 mod merge;
-pub mod names;
+mod names;
 pub mod order;
 #[cfg(feature = "petgraph08")]
 pub mod petgraph08;

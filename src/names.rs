@@ -9,7 +9,12 @@ use std::fmt;
 use std::hash::Hash;
 
 use dashmap::DashMap;
-use parking_lot::RwLock;
+use parking_lot::{RwLock, RwLockReadGuard};
+
+use crate::VertexId;
+
+/// Keys copied under one hold of the lock. A waiting writer blocks all readers, so holds are short.
+const COPY_STEP: usize = 4096;
 
 /// Numbers strings, or any hashable keys, from 0 in order of first appearance.
 ///
@@ -18,14 +23,14 @@ use parking_lot::RwLock;
 /// expected, and each key is stored twice.
 ///
 /// ```
-/// let names = shardgraph::names::Names::<String>::new();
+/// let names = shardgraph::Names::<String>::new();
 /// let paris = names.intern("Paris");
 /// assert_eq!(names.intern("Paris"), paris);
 /// assert_eq!(names.id("Lyon"), None);
 /// assert_eq!(names.name(paris).as_deref(), Some("Paris"));
 /// ```
 pub struct Names<K = String> {
-    ids: DashMap<K, u64>,
+    ids: DashMap<K, VertexId>,
     /// The key of id `i` is at position `i`.
     keys: RwLock<Vec<K>>,
 }
@@ -41,7 +46,7 @@ impl<K: Hash + Eq + Clone> Names<K> {
     }
 
     /// The id of `key`, which gets the next free one if it is new.
-    pub fn intern<Q>(&self, key: &Q) -> u64
+    pub fn intern<Q>(&self, key: &Q) -> VertexId
     where
         K: Borrow<Q>,
         Q: Hash + Eq + ToOwned<Owned = K> + ?Sized,
@@ -59,7 +64,7 @@ impl<K: Hash + Eq + Clone> Names<K> {
 
     /// The id of `key`, if it has one.
     #[must_use]
-    pub fn id<Q>(&self, key: &Q) -> Option<u64>
+    pub fn id<Q>(&self, key: &Q) -> Option<VertexId>
     where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
@@ -69,14 +74,21 @@ impl<K: Hash + Eq + Clone> Names<K> {
 
     /// The key that has this id, if any.
     #[must_use]
-    pub fn name(&self, id: u64) -> Option<K> {
+    pub fn name(&self, id: VertexId) -> Option<K> {
         self.keys.read().get(usize::try_from(id).ok()?).cloned()
     }
 
     /// A copy of all keys, each at the position of its id. Collecting them restores the table.
     #[must_use]
     pub fn to_vec(&self) -> Vec<K> {
-        self.keys.read().clone()
+        let len = self.len();
+        let mut copy = Vec::with_capacity(len);
+        while copy.len() < len {
+            let keys = self.keys.read();
+            copy.extend_from_slice(&keys[copy.len()..len.min(copy.len() + COPY_STEP)]);
+            RwLockReadGuard::unlock_fair(keys);
+        }
+        copy
     }
 
     /// The number of keys, which is also the next free id.

@@ -1,7 +1,10 @@
 //! `Names` and `Labels`.
 
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::time::Duration;
+
+use shardgraph::Names;
 use shardgraph::io::Labels;
-use shardgraph::names::Names;
 
 use crate::support::assert_clean;
 
@@ -23,6 +26,43 @@ fn threads_agree_on_dense_ids() {
     });
     assert!(seen.iter().all(|ids| ids.iter().copied().eq(0..5000)));
     assert_eq!(names.len(), 5000);
+}
+
+#[test]
+fn a_listing_lets_new_keys_in_while_it_copies() {
+    const KEYS: usize = 20_000;
+    static COPIED: AtomicUsize = AtomicUsize::new(0);
+    static INTERNED_AT: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static IS_LISTING: std::cell::Cell<bool> = false.into());
+
+    /// A listing copies it slowly until the new key is in.
+    #[derive(PartialEq, Eq, Hash)]
+    struct Key(usize);
+
+    impl Clone for Key {
+        fn clone(&self) -> Self {
+            if IS_LISTING.get() && INTERNED_AT.load(SeqCst) == 0 {
+                COPIED.fetch_add(1, SeqCst);
+                std::thread::sleep(Duration::from_micros(100));
+            }
+            Self(self.0)
+        }
+    }
+
+    let names: Names<Key> = (0..KEYS).map(Key).collect();
+    let listing = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while COPIED.load(SeqCst) == 0 {
+                std::thread::yield_now();
+            }
+            names.intern(&Key(KEYS));
+            INTERNED_AT.store(COPIED.load(SeqCst), SeqCst);
+        });
+        IS_LISTING.set(true);
+        names.to_vec()
+    });
+    assert!(INTERNED_AT.load(SeqCst) < KEYS);
+    assert!(listing.iter().map(|key| key.0).eq(0..KEYS));
 }
 
 #[test]
