@@ -2,7 +2,10 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// Lets `fill` write a temporary file beside `path`, syncs it, and renames it to `path`.
 ///
@@ -16,7 +19,7 @@ pub(super) fn replace_file<T, E: From<io::Error>>(
     if previous.as_ref().is_some_and(|file| !file.is_file()) {
         return fill(&mut File::create(path)?);
     }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let path = follow_links(path)?;
     let directory = path.parent().unwrap_or(&path);
 
     // Made by hand, because `tempfile` would hide the file from everyone but its owner.
@@ -37,4 +40,17 @@ pub(super) fn replace_file<T, E: From<io::Error>>(
         File::open(directory)?.sync_all()?;
     }
     Ok(value)
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else {
+            return Ok(path);
+        };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }

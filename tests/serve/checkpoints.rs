@@ -211,3 +211,63 @@ fn a_checkpoint_needs_a_directory_and_serves_one_server() {
     fs::remove_dir_all(&home.directory).unwrap();
     assert!(home.refusal().contains("cannot keep a checkpoint"));
 }
+
+#[test]
+fn a_restart_shows_that_it_can_save_before_it_takes_updates() {
+    let home = Home::new();
+    home.start(&["rmat:12"]).stop();
+    let saved = fs::read(&home.file).unwrap();
+    // A limit on the size of files stands for a full disk.
+    let mut cramped = std::process::Command::new("sh");
+    let server = Server::command(&["--checkpoint", &home.file]);
+    cramped.args(["-c", r#"trap "" XFSZ; ulimit -f 8; exec "$@""#, "sh"]);
+    cramped.arg(server.get_program()).args(server.get_args());
+    assert!(Server::refusal(&mut cramped, 1).contains("cannot save"));
+    assert_eq!(fs::read(&home.file).unwrap(), saved);
+}
+
+#[test]
+fn a_link_and_its_target_are_one_checkpoint() {
+    let home = Home::new();
+    let link = home.directory.path().join("link.sg");
+    std::os::unix::fs::symlink("graph.sg", &link).unwrap();
+    let server = Server::start(&["--checkpoint", link.to_str().unwrap()]);
+    server.post("+ 1 2").json();
+    assert!(home.refusal().contains("another server"));
+    server.stop();
+    assert_eq!(home.start(&[]).size(), (2, 1));
+}
+
+#[test]
+fn stopping_amid_clients_saves_all_that_was_acknowledged() {
+    let home = Home::new();
+    let mut server = home.start(&[]);
+    let clients: Vec<_> = (0..4).map(|_| server.connect()).collect();
+    let acknowledged = std::thread::scope(|scope| {
+        let post = |(hub, mut client): (usize, crate::harness::Client)| {
+            scope.spawn(move || {
+                let leaves = 0..100_000;
+                leaves
+                    .take_while(|leaf| client.try_post(&format!("+ hub{hub} {leaf}")))
+                    .count()
+            })
+        };
+        let posters: Vec<_> = clients.into_iter().enumerate().map(post).collect();
+        wait_until("all post", || server.size().1 > 400);
+        server.signal("TERM");
+        Vec::from_iter(posters.into_iter().map(|poster| poster.join().unwrap()))
+    });
+    assert_eq!(server.exit_code(), Some(0), "{}", server.log());
+    let server = home.start(&[]);
+    for (hub, leaves) in acknowledged
+        .into_iter()
+        .enumerate()
+        .filter(|&(_, leaves)| leaves > 0)
+    {
+        let degree = server.get(&format!("/vertices/hub{hub}")).json()["degree"].clone();
+        assert!(
+            degree == leaves || degree == leaves + 1,
+            "{degree} for {leaves}"
+        );
+    }
+}

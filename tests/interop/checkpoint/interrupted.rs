@@ -126,3 +126,18 @@ fn a_stream_that_fails_at_any_byte_fails_the_write() {
         assert!(matches!(written, Err(CheckpointError::Io(_))), "{room}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn links_are_followed_even_before_their_target_exists() {
+    let directory = tempfile::tempdir().unwrap();
+    let at = |name: &str| directory.path().join(name);
+    for (link, target) in [("first", "second"), ("second", "file"), ("ring", "ring")] {
+        std::os::unix::fs::symlink(target, at(link)).unwrap();
+    }
+    for _ in 0..2 {
+        save(&at("first"), Fuse::Holds).unwrap();
+        assert!(at("first").is_symlink() && at("second").is_symlink() && at("file").is_file());
+    }
+    assert!(save(&at("ring"), Fuse::Holds).is_err() && at("ring").is_symlink());
+}

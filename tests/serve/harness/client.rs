@@ -58,6 +58,17 @@ impl Client {
         self.request("POST", "/updates", &[], body)
     }
 
+    /// Whether the batch was acknowledged by a server that may be closing the connection.
+    pub(crate) fn try_post(&mut self, body: &str) -> bool {
+        let (host, length) = (self.address, body.len());
+        let request = format!(
+            "POST /updates HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}"
+        );
+        self.stream.get_mut().write_all(request.as_bytes()).is_ok()
+            && self.stream.fill_buf().is_ok_and(|start| !start.is_empty())
+            && self.reply().status == 200
+    }
+
     pub(crate) fn request(
         &mut self,
         method: &str,

@@ -20,7 +20,7 @@ use crate::output;
 
 pub(super) struct CheckpointFile {
     path: PathBuf,
-    /// The epoch of the server's graph that the file holds, if any.
+    /// The epoch that this server last saved.
     epoch: Option<u64>,
     /// Two servers would overwrite each other's updates. The lock is on a file of its own, because
     /// each save replaces the checkpoint.
@@ -31,7 +31,10 @@ impl CheckpointFile {
     pub(super) fn claim(path: &Path) -> anyhow::Result<Self> {
         let name = path.display();
         ensure!(!path.is_dir(), "the checkpoint {name} is a directory");
-        let mut lock_path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        // A link whose target is yet to be saved must lead to the same lock as it will later.
+        let mut lock_path = fs::canonicalize(path)
+            .or_else(|_| fs::read_link(path).map(|target| path.with_file_name("").join(target)))
+            .unwrap_or_else(|_| path.into());
         lock_path.as_mut_os_string().push(".lock");
         let lock = File::options().create(true).append(true).open(lock_path);
         let lock = lock.with_context(|| format!("cannot keep a checkpoint at {name}"))?;
@@ -53,11 +56,7 @@ impl CheckpointFile {
     }
 
     /// Fills the empty `graph`, unless there is no file yet.
-    pub(super) fn load(
-        &mut self,
-        graph: &Graph,
-        common: &Common,
-    ) -> anyhow::Result<Option<Labels>> {
+    pub(super) fn load(&self, graph: &Graph, common: &Common) -> anyhow::Result<Option<Labels>> {
         let name = self.path.display();
         let failure = || format!("cannot load the checkpoint {name}");
         if !self.path.try_exists().with_context(failure)? {
@@ -71,7 +70,6 @@ impl CheckpointFile {
              give it as INPUT, and another file as --checkpoint"
         );
         let summary = graph.summary();
-        self.epoch = Some(summary.epoch);
         let (vertices, edges) = (summary.vertices, summary.edges);
         common.note(format_args!(
             "loaded {vertices} vertices and {edges} edges from {name}"
