@@ -97,15 +97,40 @@ fn a_batch_that_would_overfill_the_graph_gets_507() {
 #[test]
 fn turning_an_arc_round_does_not_get_past_the_limit() {
     let server = Server::start(&["--max-edges", "1", "--directed"]);
-    server.post("+ 1 2").json();
     let on_pair = |op| json!({ "op": op, "source": 1, "target": 2 });
-    let batch = json!([
+    let (insert, reverse) = (
+        on_pair("insert_directed_edge"),
         on_pair("reverse_direction"),
-        on_pair("insert_directed_edge")
-    ]);
+    );
+    let batch = json!([insert, reverse, insert]);
+    server.post(batch.to_string()).problem(507, "graph_full");
+    server.post("+ 1 2").json();
+    let batch = json!([reverse, insert]);
     server.post(batch.to_string()).problem(507, "graph_full");
     server.post("+ 2 1").problem(507, "graph_full");
     assert_eq!(server.post("+ 1 2").json()["unchanged"], 1);
+}
+
+#[test]
+fn answers_are_limited_in_bytes_until_they_are_read() {
+    let server = Server::start(&["--max-answer-memory", "48M"]);
+    // Each community holds the long name, and each is one vertex larger than the last.
+    let hub = "h".repeat(1 << 18);
+    let spokes = (0..200).map(|leaf| format!("+ {hub} {leaf}\n"));
+    server.post(spokes.collect::<String>()).json();
+    let query = |top: usize| format!("/communities?k=1&top={top}");
+    server.get(&query(200)).problem(422, "query_too_large");
+
+    // 32 MiB, far more than the sockets' buffers take.
+    let mut slow = server.connect();
+    slow.send_head("GET", &query(128), &[]);
+    wait_until("the answer is made", || {
+        server.metric("pending_answer_bytes") > f64::from(32 << 20)
+    });
+    server.get(&query(128)).problem(503, "too_many_answers");
+    assert_eq!(slow.reply().status, 200);
+    server.wait_for_metric("pending_answer_bytes", 0);
+    assert_eq!(server.get(&query(128)).status, 200);
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! JSON answers, encoded on the thread that made them, so that a large one costs the executor
 //! nothing but the sending.
 
+use std::io::{self, Write};
+
+use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use serde::{Serialize, Serializer};
@@ -15,17 +18,22 @@ use crate::output::SafeJson;
 pub(super) type Outcome = Result<Answer, Problem>;
 
 /// One line of JSON.
-pub(super) struct Answer(Vec<u8>);
+pub(super) struct Answer(pub(super) Bytes);
 
 impl Answer {
+    /// For answers of a few fields. Lists of vertices go through the [`Outbox`](super::Outbox).
     pub(super) fn of(value: &impl Serialize) -> Self {
         let mut line = Vec::new();
-        let mut serializer = serde_json::Serializer::with_formatter(&mut line, SafeJson);
-        let encoded = value.serialize(&mut serializer);
-        encoded.expect("answers have only strings for keys");
-        line.push(b'\n');
-        Self(line)
+        encode(value, &mut line).expect("answers have only strings for keys");
+        Self(line.into())
     }
+}
+
+pub(super) fn encode(value: &impl Serialize, line: &mut impl Write) -> io::Result<()> {
+    value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut *line, SafeJson,
+    ))?;
+    line.write_all(b"\n")
 }
 
 impl IntoResponse for Answer {

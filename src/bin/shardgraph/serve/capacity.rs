@@ -174,7 +174,9 @@ impl Growth {
                 let found = snapshot.get_edge(u, v).map(|edge| edge.is_directed());
                 if found != Some(directed) || (directed && turns_arcs) {
                     let ends = if directed || u < v { (u, v) } else { (v, u) };
-                    edges.insert((ends, directed));
+                    if !edges.insert((ends, directed)) && directed && turns_arcs {
+                        edges.insert(((v, u), directed));
+                    }
                 }
             } else if op != Op::InsertVertex {
                 continue;

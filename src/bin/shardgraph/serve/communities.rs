@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use shardgraph::index::{Community, CommunityIndex};
 use shardgraph::io::Label;
 
-use super::answer::{Answer, Outcome, Spelled};
+use super::answer::{Outcome, Spelled};
 use super::lane::Cancel;
 use super::problem::{Code, Params, Problem, bounded};
 use super::{Server, Shared};
@@ -76,11 +76,11 @@ pub(super) async fn communities(
                 },
             });
             let communities = entries.collect();
-            Ok(Answer::of(&Report {
+            server.outbox.answer(&Report {
                 epoch,
                 k,
                 communities,
-            }))
+            })
         });
         work.await
     });

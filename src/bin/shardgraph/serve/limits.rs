@@ -28,6 +28,9 @@ pub(super) struct Limits {
     /// The memory for names; once it is used up, a batch with a new name gets 507
     #[arg(long, help_heading = HEADING, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     pub(super) max_name_memory: usize,
+    /// The memory for answers that list vertices, until they are read; beyond it, 422 or 503
+    #[arg(long, help_heading = HEADING, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    pub(super) max_answer_memory: usize,
     /// How many /order and /communities queries run at a time; the others wait
     #[arg(long, help_heading = HEADING, value_name = "N", default_value_t = 2, value_parser = count())]
     pub(super) max_queries: usize,

@@ -181,6 +181,11 @@ impl Exposition {
             "Bodies received and not yet committed.",
             bytes,
         );
+        self.gauge(
+            "pending_answer_bytes",
+            "Lists of vertices made and not yet sent.",
+            server.outbox.held(),
+        );
     }
 
     fn requests(&mut self, metrics: &Metrics) {

@@ -14,6 +14,7 @@ mod lane;
 mod limits;
 mod metrics;
 mod order;
+mod outbox;
 mod page;
 mod problem;
 mod reads;
@@ -40,6 +41,7 @@ use self::indexes::Indexes;
 use self::lane::Lane;
 use self::limits::Limits;
 use self::metrics::Metrics;
+use self::outbox::Outbox;
 use self::saver::{CheckpointFile, Saver};
 use self::updates::Intake;
 use crate::common::Common;
@@ -104,6 +106,7 @@ struct Server {
     limits: Limits,
     guard: Guard,
     intake: Intake,
+    outbox: Outbox,
     capacity: Capacity,
     indexes: Indexes,
     brief: Lane,
@@ -122,6 +125,7 @@ impl Server {
         Self {
             capacity: Capacity::new(limits),
             intake: Intake::new(limits.max_body),
+            outbox: Outbox::new(limits.max_answer_memory),
             indexes: Indexes::default(),
             brief: Lane::new(BRIEF_READS),
             heavy: Lane::new(limits.max_queries),
@@ -145,7 +149,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     // Whatever can be refused at once comes before a load that may take minutes.
     let guard = Guard::new(args.listen.ip(), args.token_file.as_deref())?;
     let file = args.checkpoint.as_deref().map(CheckpointFile::claim);
-    let mut file = file.transpose()?;
+    let file = file.transpose()?;
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(rayon::current_num_threads())
         .thread_name("shardgraph-http")
@@ -156,7 +160,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     let listener = listener.with_context(|| format!("cannot listen on {}", args.listen))?;
 
     let graph = common.builder().build()?;
-    let labels = fill(&graph, file.as_mut(), &args, common)?;
+    let labels = fill(&graph, file.as_ref(), &args, common)?;
     let server = Arc::new(Server::new(graph, labels, guard, &args));
     let saver = file.map(|file| Saver::start(file, &server, args.checkpoint_every, common));
     let saver = saver.transpose()?;
@@ -180,7 +184,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
 /// Loads the checkpoint, or else INPUT.
 fn fill(
     graph: &Graph,
-    file: Option<&mut CheckpointFile>,
+    file: Option<&CheckpointFile>,
     args: &Args,
     common: &Common,
 ) -> anyhow::Result<Labels> {

@@ -6,7 +6,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 use shardgraph::order::{self, Elimination, Method, OrderError};
 
-use super::answer::{Answer, Outcome, Spelled};
+use super::answer::{Outcome, Spelled};
 use super::lane::Cancel;
 use super::problem::{Code, Params, Problem};
 use super::{Server, Shared};
@@ -55,7 +55,7 @@ pub(super) async fn order(State(server): Shared, Params(options): Params<Options
         let analysis = analysis
             .transpose()
             .map_err(|error| Code::Internal.because(error))?;
-        Ok(Answer::of(&Report {
+        server.outbox.answer(&Report {
             epoch: snapshot.epoch(),
             method: &name,
             fill_edges: analysis.as_ref().map(Elimination::fill),
@@ -65,7 +65,7 @@ pub(super) async fn order(State(server): Shared, Params(options): Params<Options
                 labels: &server.labels,
                 cancel,
             },
-        }))
+        })
     };
     let query = server.query(&server.heavy, move |server, cancel| {
         own_pool()?.install(|| find(server, cancel))

@@ -36,6 +36,7 @@ pub(super) enum Code {
     TooManyBatches,
     Internal,
     TooManyConnections,
+    TooManyAnswers,
     TimedOut,
     ShuttingDown,
     GraphFull,
@@ -55,9 +56,10 @@ impl Code {
             Self::QueryTooLarge => StatusCode::UNPROCESSABLE_ENTITY,
             Self::TooManyBatches => StatusCode::TOO_MANY_REQUESTS,
             Self::Internal => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::TooManyConnections | Self::TimedOut | Self::ShuttingDown => {
-                StatusCode::SERVICE_UNAVAILABLE
-            }
+            Self::TooManyConnections
+            | Self::TooManyAnswers
+            | Self::TimedOut
+            | Self::ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
             Self::GraphFull => StatusCode::INSUFFICIENT_STORAGE,
         }
     }

@@ -77,10 +77,10 @@ pub(super) async fn top(State(server): Shared, Params(options): Params<TopOption
             vertex: server.labels.label(entry.vertex),
             degree: entry.degree,
         };
-        Ok(Answer::of(&Top {
+        server.outbox.answer(&Top {
             epoch: top.epoch,
             top: top.entries.iter().map(ranked).collect(),
-        }))
+        })
     });
     read.await
 }
@@ -180,7 +180,7 @@ pub(super) async fn neighbors(
         let last = (page.len() > limit).then(|| *page.select_nth_unstable(limit - 1).1);
         page.truncate(limit);
         page.sort_unstable();
-        Ok(Answer::of(&Page {
+        server.outbox.answer(&Page {
             epoch: snapshot.epoch(),
             vertex: &spelling,
             total,
@@ -190,7 +190,7 @@ pub(super) async fn neighbors(
                 cancel,
             },
             next: last.map(|last| labels.label(last)),
-        }))
+        })
     });
     read.await
 }
