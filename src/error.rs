@@ -73,8 +73,17 @@ pub enum BuildError {
         /// The most that it takes.
         max: usize,
     },
+    /// The type of the vertices' or the edges' values is too large to store inline.
+    #[error("a value of {bytes} bytes is over the limit of {max}; put it in an `Arc` or a `Box`")]
+    #[non_exhaustive]
+    ValueTooLarge {
+        /// The size of the type.
+        bytes: usize,
+        /// The most that it may have.
+        max: usize,
+    },
     /// The operating system would not start a thread.
-    #[error("cannot start the graph's threads: {0}")]
+    #[error("cannot start the graph's threads")]
     Threads(#[source] std::io::Error),
 }
 

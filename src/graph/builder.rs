@@ -19,6 +19,9 @@ const SHARDS_PER_THREAD: usize = 8;
 const DEFAULT_BATCH_SIZE: usize = 1 << 16;
 const DEFAULT_QUEUE_CAPACITY: usize = 8;
 
+/// A page holds hundreds of values and is copied on the stack, where a thread has 2 MiB.
+const MAX_VALUE_BYTES: usize = 1024;
+
 const MAX_BATCH_SIZE: usize = 1 << 28;
 
 /// The channel allocates all of its places at once.
@@ -93,12 +96,17 @@ impl<V, E> GraphBuilder<V, E> {
     /// Starts the store's threads.
     ///
     /// # Errors
-    /// If a setting is zero or above its maximum, or a thread cannot be started.
+    /// If a setting is zero or above its maximum, a [`Value`]'s type is too large, or a thread
+    /// cannot be started.
     pub fn build(self) -> Result<Graph<V, E>, BuildError>
     where
         V: Value + Default,
         E: Value,
     {
+        let (bytes, max) = (size_of::<V>().max(size_of::<E>()), MAX_VALUE_BYTES);
+        if bytes > max {
+            return Err(BuildError::ValueTooLarge { bytes, max });
+        }
         let engine =
             Engine::start(&self.choices.settings()?, V::default).map_err(BuildError::Threads)?;
         Ok(Graph {

@@ -159,9 +159,12 @@ where
 /// Panics with the error's own message, for the calls that cannot return one.
 #[inline]
 #[track_caller]
-fn expect<T>(result: Result<T, impl fmt::Display>) -> T {
+fn expect<T>(result: Result<T, impl std::error::Error>) -> T {
     match result {
         Ok(value) => value,
-        Err(error) => panic!("{error}"),
+        Err(error) => match error.source() {
+            Some(cause) => panic!("{error}: {cause}"),
+            None => panic!("{error}"),
+        },
     }
 }

@@ -72,6 +72,13 @@ impl<V, E> Batch<V, E> {
         }
     }
 
+    /// Whether the buffers are of about the usual size. A huge batch would pin its memory, and a
+    /// hub that moves from shard to shard would stretch every lane in turn.
+    pub(super) fn is_worth_keeping(&self, usual_len: usize) -> bool {
+        let halves: usize = self.lanes.iter().map(Vec::capacity).sum();
+        self.payloads.capacity() / 4 <= usual_len && halves / 8 <= usual_len + self.lanes.len()
+    }
+
     /// Empties the batch, whose values must be gone already, and keeps its buffers.
     pub(super) fn reset(&mut self) {
         debug_assert!(self.payloads.is_empty());
@@ -88,4 +95,27 @@ fn append(lane: &mut Vec<Half>, half: Half) {
     const AHEAD: usize = 12;
     prefetch(lane.as_ptr().wrapping_add(lane.len() + AHEAD));
     lane.push(half);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_batch_is_kept_until_moving_hubs_have_stretched_its_lanes() {
+        const LEN: u64 = 1000;
+        let partition = Partition::new(64, 1);
+        let mut batch = Batch::<(), ()>::new(&partition);
+        let mut refill = |pair: &dyn Fn(u64) -> (u64, u64)| {
+            batch.payloads.clear();
+            batch.reset();
+            for (u, v) in (0..LEN).map(pair) {
+                batch.push(&partition, Update::insert_edge(u, v));
+            }
+            batch.is_worth_keeping(LEN as usize)
+        };
+        assert!(refill(&|at| (at, at + LEN)));
+        assert!(refill(&|at| (LEN, at)));
+        assert!(!(1..20).all(|hub| refill(&|at| (hub * LEN, at))));
+    }
 }

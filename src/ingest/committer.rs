@@ -71,10 +71,9 @@ impl<'a, V: Value, E: Value> Committer<'a, V, E> {
         self.queue.finish(count);
         match receipts {
             Ok(receipts) => {
-                // A batch far above the usual size would pin its memory.
                 let usual = batches
                     .into_iter()
-                    .filter(|batch| batch.payloads.capacity() <= 4 * self.batch_size);
+                    .filter(|batch| batch.is_worth_keeping(self.batch_size));
                 usual.for_each(|batch| self.queue.keep_spare(batch));
                 tickets
                     .iter()

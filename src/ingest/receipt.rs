@@ -60,20 +60,23 @@ impl Receipt {
         receipt
     }
 
-    /// Adds the receipt of the batch that followed.
+    /// Adds the receipt of the batch that followed. Counts can saturate where `usize` has 32 bits.
     pub(super) fn append(&mut self, next: Self) {
-        let offset = self.applied + self.unchanged + self.refused;
+        let offset = self
+            .applied
+            .saturating_add(self.unchanged)
+            .saturating_add(self.refused);
         let room = Self::MAX_REFUSALS - self.refusals.len();
         let shift = |refusal: RefusedUpdate| RefusedUpdate {
-            position: offset + refusal.position,
+            position: offset.saturating_add(refusal.position),
             ..refusal
         };
         self.refusals
             .extend(next.refusals.into_iter().take(room).map(shift));
         (self.epoch, self.sequence) = (next.epoch, next.sequence);
-        self.applied += next.applied;
-        self.unchanged += next.unchanged;
-        self.refused += next.refused;
+        self.applied = self.applied.saturating_add(next.applied);
+        self.unchanged = self.unchanged.saturating_add(next.unchanged);
+        self.refused = self.refused.saturating_add(next.refused);
     }
 }
 

@@ -74,6 +74,7 @@ impl Resolved {
         batches: &[Batch<V, E>],
         epoch: u64,
     ) {
+        self.trim(batches.iter().map(|batch| batch.lanes[me].len()).sum());
         self.slots.clear();
         self.outboxes
             .resize_with(Routes::to(partition.shards()).into(), Vec::new);
@@ -89,6 +90,17 @@ impl Resolved {
                 prefetch(outbox.as_ptr().wrapping_add(outbox.len() + STREAM_AHEAD));
                 outbox.push(partition.pack(me, slot));
             }
+        }
+    }
+
+    /// Frees buffers that are far too large for so many halves, as after a hub has moved on. The
+    /// margin covers the swing between epochs of one batch and of a full queue.
+    fn trim(&mut self, halves: usize) {
+        const MARGIN: usize = 32;
+        const ALWAYS_KEPT: usize = 1 << 16;
+        let held = self.slots.capacity() + self.outboxes.iter().map(Vec::capacity).sum::<usize>();
+        if held.saturating_sub(ALWAYS_KEPT) / MARGIN > halves {
+            *self = Self::default();
         }
     }
 

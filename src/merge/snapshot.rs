@@ -242,7 +242,7 @@ impl<V: Value, E: Value> Snapshot<V, E> {
         })
     }
 
-    /// Every undirected edge and every arc once, in O(n + m).
+    /// Every undirected edge and every arc once, in O(m) more than [`vertices`](Self::vertices).
     pub fn edges(&self) -> impl Iterator<Item = Edge<&E>> + Send {
         self.dense()
             .indices()

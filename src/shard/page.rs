@@ -173,9 +173,12 @@ impl<V, E> Page<V, E> {
     }
 
     pub(super) fn arcs_mut(&mut self, at: usize) -> &mut Arcs<E> {
-        &mut self
-            .arcs
-            .get_or_insert_with(|| Box::new(std::array::from_fn(|_| Arcs::default())))[at]
+        // Built in place, since with large values the array would crowd the stack.
+        let empty = || {
+            let arcs: Box<[_]> = (0..PAGE_SLOTS).map(|_| Arcs::default()).collect();
+            arcs.try_into().ok().expect("one for each slot")
+        };
+        &mut self.arcs.get_or_insert_with(empty)[at]
     }
 
     #[inline]

@@ -25,6 +25,32 @@ fn zero_and_huge_settings_are_errors() {
 }
 
 #[test]
+fn the_largest_values_fit_the_stack_and_larger_ones_are_an_error() {
+    let error = Graph::builder()
+        .values::<(), [u8; 1025]>()
+        .build()
+        .unwrap_err();
+    assert!(matches!(
+        error,
+        BuildError::ValueTooLarge { bytes: 1025, .. }
+    ));
+
+    type Largest = [[u8; 32]; 32];
+    let graph = Graph::builder()
+        .values::<Largest, Largest>()
+        .build()
+        .unwrap();
+    let arc = |v: u64| Update::insert_directed_edge_with(0, v, [[v as u8; 32]; 32]);
+    graph.update(arc(1)).unwrap();
+    let first = graph.snapshot();
+    graph.update(arc(2)).unwrap();
+    let second = graph.snapshot();
+    graph.submit((3..5000).map(arc)).unwrap().wait().unwrap();
+    assert_eq!((first.degree(0), second.degree(0)), (Some(1), Some(2)));
+    assert_eq!(graph.get_edge(0, 77).unwrap().value, [[77; 32]; 32]);
+}
+
+#[test]
 fn an_insert_beyond_the_vertex_limit_is_refused_and_creates_nothing() {
     let graph = Graph::builder().shards(1).vertex_limit(3).build().unwrap();
     let full = Err(Refusal::VertexLimit.into());
