@@ -24,7 +24,7 @@ const DECLARED_PER_BLOCK: usize = 1 << 16;
 /// in file order, a block at a time, and ends after the first error. Either way it streams, parses
 /// on rayon's current pool, and takes time linear in the file and memory linear in its names.
 ///
-/// A checkpoint is not streamed. Its records are its edges in the order of their ids.
+/// A checkpoint is not streamed. Its records are its edges and arcs in the order of their ids.
 ///
 /// Look at the [`notes`](Self::notes) afterwards: they tell what was skipped or guessed.
 ///

@@ -43,9 +43,13 @@ pub(super) fn records(
     into_graph(stream, &graph, labels, notes)?;
     let snapshot = graph.snapshot();
     let export = Export::new(&snapshot, labels, Format::Checkpoint);
-    let edges = export
-        .edges()
-        .map(|edge| Record::InsertEdge(edge.from, edge.to));
+    let edges = export.edges().map(|edge| {
+        if edge.directed {
+            Record::InsertArc(edge.from, edge.to)
+        } else {
+            Record::InsertEdge(edge.from, edge.to)
+        }
+    });
     let isolated = export.isolated.iter().copied().map(Record::Declared);
     Ok(edges.chain(isolated).collect())
 }

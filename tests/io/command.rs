@@ -215,6 +215,30 @@ fn every_command_reads_a_checkpoint() {
 }
 
 #[test]
+fn replay_keeps_a_checkpoints_directions() {
+    let graph = shardgraph::Graph::new();
+    graph.insert_directed_edge(1, 2).unwrap();
+    graph.insert_directed_edge(2, 1).unwrap();
+    graph.insert_edge(2, 3).unwrap();
+    let (mut bytes, labels) = (Vec::new(), shardgraph::io::Labels::new());
+    shardgraph::io::checkpoint::write(&mut bytes, &graph.snapshot(), &labels).unwrap();
+    for (flag, edges) in [("-q", 3), ("--directed", 3), ("--window=2", 2)] {
+        let report = run_with(&["replay", "-", "--json", flag], &bytes).json();
+        assert_eq!(report["edges"], edges, "{flag}");
+    }
+}
+
+#[test]
+fn replay_counts_declared_vertices_in_its_one_last_report() {
+    let report = run_with(
+        &["replay", "-", "--json", "--every=2"],
+        "p tw 4 2\n1 2\n2 3\n",
+    )
+    .json();
+    assert_eq!([&report["records"], &report["vertices"]], [2, 4]);
+}
+
+#[test]
 fn convert_warns_of_what_it_drops() {
     let outcome = run_with(
         &["convert", "-", "-", "--to", "csv", "-q"],

@@ -10,7 +10,7 @@ use anyhow::ensure;
 use indicatif::{HumanCount, ProgressBar, ProgressState};
 use rayon::prelude::*;
 use shardgraph::generate::{Pairs, Rmat, Uniform};
-use shardgraph::io::{Labels, LoadError, Note, ReadError, ReadErrorKind, Reader, Record};
+use shardgraph::io::{Format, Labels, LoadError, Note, ReadError, ReadErrorKind, Reader, Record};
 use shardgraph::{Graph, StoreError};
 
 use crate::common::{Common, Usage};
@@ -243,6 +243,10 @@ impl Records {
             source,
             common,
         })
+    }
+
+    pub(crate) fn is_checkpoint(&self) -> bool {
+        matches!(&self.origin, Origin::File { reader, .. } if reader.format() == Format::Checkpoint)
     }
 }
 

@@ -37,28 +37,35 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
-    let directed = args.input.flags.directed;
+    let records = args.input.records(common)?;
+    // A checkpoint keeps its own directions.
+    let directed = args.input.flags.directed && !records.is_checkpoint();
     let mut window = args.window.map(|length| Window::new(length, directed));
     let mut replay = Replay::new(common)?;
-    for block in args.input.records(common)? {
+    // Declared vertices come last and belong in the last record's report, so a report that is due
+    // waits for what follows it.
+    let mut is_due = false;
+    for block in records {
+        if block.is_err() && is_due {
+            replay.report()?;
+        }
         for record in block? {
-            replay.push(record, directed)?;
             if matches!(record, Record::Declared(_)) {
+                replay.push(record, directed)?;
                 continue;
             }
+            if is_due {
+                replay.report()?;
+            }
+            replay.push(record, directed)?;
             replay.records += 1;
             if let Some((u, v)) = window.as_mut().and_then(|window| window.slide(record)) {
                 replay.push(Record::RemoveEdge(u, v), directed)?;
             }
-            if args.every.is_some_and(|every| replay.records % every == 0) {
-                replay.report()?;
-            }
+            is_due = args.every.is_some_and(|every| replay.records % every == 0);
         }
     }
-    if !replay.reported {
-        replay.report()?;
-    }
-    Ok(())
+    replay.report()
 }
 
 struct Replay {
@@ -66,8 +73,6 @@ struct Replay {
     writer: Writer,
     cores: CoreIndex,
     records: u64,
-    /// Whether the last report still holds.
-    reported: bool,
     json: bool,
     /// Whether the table still lacks its first line.
     needs_heading: bool,
@@ -90,14 +95,12 @@ impl Replay {
             cores: CoreIndex::new(&graph.snapshot()),
             graph,
             records: 0,
-            reported: false,
             json: common.json,
             needs_heading: true,
         })
     }
 
     fn push(&mut self, record: Record, directed: bool) -> anyhow::Result<()> {
-        self.reported = false;
         // No self loop is ever present, and the store would refuse to remove one.
         if !matches!(record, Record::RemoveEdge(u, v) if u == v) {
             self.writer.push(record.to_update(directed))?;
@@ -115,7 +118,6 @@ impl Replay {
         }
         let snapshot = self.graph.snapshot();
         self.cores.advance(&snapshot)?;
-        self.reported = true;
         let summary = snapshot.summary();
         self.print(&Report {
             records: self.records,
@@ -182,6 +184,7 @@ impl Window {
         let pair = match record {
             Record::InsertEdge(u, v) if self.directed || u < v => Some((u, v)),
             Record::InsertEdge(u, v) => Some((v, u)),
+            Record::InsertArc(u, v) => Some((u, v)),
             _ => None,
         };
         if let Some(pair) = pair {

@@ -43,11 +43,10 @@ impl Change {
         let (op, u, v) = match record {
             Record::InsertEdge(u, v) if u != v && directed => (Op::InsertDirectedEdge, u, v),
             Record::InsertEdge(u, v) if u != v => (Op::InsertEdge, u, v),
-            Record::InsertEdge(v, _) | Record::InsertVertex(v) | Record::Declared(v) => {
-                (Op::InsertVertex, v, v)
-            }
+            Record::InsertEdge(v, _) | Record::InsertVertex(v) => (Op::InsertVertex, v, v),
             Record::RemoveEdge(u, v) => (Op::RemoveEdge, u, v),
             Record::RemoveVertex(v) => (Op::RemoveVertex, v, v),
+            other => unreachable!("an update log has no {other:?}"),
         };
         Self { op, u, v }
     }
