@@ -20,8 +20,8 @@ pub const MAX_SCALE: u32 = 32;
 /// Pairs per id, as in the Graph 500 benchmark.
 const EDGE_FACTOR: u64 = 16;
 
-/// A stream of pairs that can be read at any position.
-pub trait Pairs {
+/// A stream of pairs that can be read at any position. The trait is sealed.
+pub trait Pairs: sealed::Sealed {
     /// The number of pairs.
     fn len(&self) -> u64;
 
@@ -42,6 +42,13 @@ pub trait Pairs {
     }
 }
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Rmat {}
+    impl Sealed for super::Uniform {}
+}
+
 /// Skewed degrees, as in a social network: the R-MAT model of Chakrabarti, Zhan and Faloutsos with
 /// probabilities 0.57, 0.19, 0.19 and 0.05.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +59,8 @@ pub struct Rmat(Stream);
 pub struct Uniform(Stream);
 
 impl Rmat {
+    /// The stream over 2^`scale` ids that `seed` picks.
+    ///
     /// # Panics
     /// If `scale` exceeds [`MAX_SCALE`].
     #[must_use]
@@ -61,6 +70,8 @@ impl Rmat {
 }
 
 impl Uniform {
+    /// The stream over 2^`scale` ids that `seed` picks.
+    ///
     /// # Panics
     /// If `scale` exceeds [`MAX_SCALE`].
     #[must_use]

@@ -12,6 +12,7 @@
 //!   take, but while it is held the graph copies what it changes.
 //! - A graph owns threads, which sleep when it is idle.
 //! - The graph is simple: it has no self loops and no parallel edges.
+//! - The `par_` methods return rayon 1's iterators, and the target needs 64-bit atomics.
 //!
 //! # Example
 //!

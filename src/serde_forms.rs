@@ -34,40 +34,40 @@ enum UpdateForm<V, E> {
         value: V,
     },
     InsertEdge {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
         #[serde(default, skip_serializing_if = "Implied::is_left_out")]
         value: Implied<E>,
     },
     InsertDirectedEdge {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
         #[serde(default, skip_serializing_if = "Implied::is_left_out")]
         value: Implied<E>,
     },
     RemoveEdge {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
     },
     MakeUndirected {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
     },
     ReverseDirection {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
     },
     SetDirectionFrom {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
     },
     SetDirectionTo {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
     },
     SetEdgeValue {
-        u: VertexId,
-        v: VertexId,
+        source: VertexId,
+        target: VertexId,
         value: E,
     },
 }
@@ -123,8 +123,8 @@ impl<'de, E: Deserialize<'de>> Deserialize<'de> for Implied<E> {
 /// ```json
 /// {"insert_vertex": {"vertex": 1}}
 /// {"insert_vertex_with": {"vertex": 1, "value": "Oslo"}}
-/// {"insert_directed_edge": {"u": 1, "v": 2, "value": 463.0}}
-/// {"reverse_direction": {"u": 1, "v": 2}}
+/// {"insert_directed_edge": {"source": 1, "target": 2, "value": 463.0}}
+/// {"reverse_direction": {"source": 1, "target": 2}}
 /// ```
 ///
 /// The two edge inserts have no `_with` tag: they carry `value` unless its type is `()`.
@@ -132,32 +132,41 @@ impl<V: Serialize, E: Serialize + 'static> Serialize for Update<V, E> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         use UpdateForm as Form;
 
-        let Shape { op, ends: [u, v] } = self.shape;
+        let Shape {
+            op,
+            ends: [source, target],
+        } = self.shape;
         let form = match (op, &self.payload) {
-            (Op::InsertVertex, Payload::Vertex(value)) => {
-                Form::InsertVertexWith { vertex: v, value }
-            }
-            (Op::InsertVertex, _) => Form::InsertVertex { vertex: v },
-            (Op::RemoveVertex, _) => Form::RemoveVertex { vertex: v },
-            (Op::SetVertexValue, Payload::Vertex(value)) => {
-                Form::SetVertexValue { vertex: v, value }
-            }
+            (Op::InsertVertex, Payload::Vertex(value)) => Form::InsertVertexWith {
+                vertex: source,
+                value,
+            },
+            (Op::InsertVertex, _) => Form::InsertVertex { vertex: source },
+            (Op::RemoveVertex, _) => Form::RemoveVertex { vertex: source },
+            (Op::SetVertexValue, Payload::Vertex(value)) => Form::SetVertexValue {
+                vertex: source,
+                value,
+            },
             (Op::InsertEdge, Payload::Edge(value)) => Form::InsertEdge {
-                u,
-                v,
+                source,
+                target,
                 value: Implied::of(value),
             },
             (Op::InsertDirectedEdge, Payload::Edge(value)) => Form::InsertDirectedEdge {
-                u,
-                v,
+                source,
+                target,
                 value: Implied::of(value),
             },
-            (Op::RemoveEdge, _) => Form::RemoveEdge { u, v },
-            (Op::MakeUndirected, _) => Form::MakeUndirected { u, v },
-            (Op::ReverseDirection, _) => Form::ReverseDirection { u, v },
-            (Op::SetDirectionFrom, _) => Form::SetDirectionFrom { u, v },
-            (Op::SetDirectionTo, _) => Form::SetDirectionTo { u, v },
-            (Op::SetEdgeValue, Payload::Edge(value)) => Form::SetEdgeValue { u, v, value },
+            (Op::RemoveEdge, _) => Form::RemoveEdge { source, target },
+            (Op::MakeUndirected, _) => Form::MakeUndirected { source, target },
+            (Op::ReverseDirection, _) => Form::ReverseDirection { source, target },
+            (Op::SetDirectionFrom, _) => Form::SetDirectionFrom { source, target },
+            (Op::SetDirectionTo, _) => Form::SetDirectionTo { source, target },
+            (Op::SetEdgeValue, Payload::Edge(value)) => Form::SetEdgeValue {
+                source,
+                target,
+                value,
+            },
             _ => unreachable!("no constructor makes {op:?} with this value"),
         };
         form.serialize(serializer)
@@ -174,16 +183,26 @@ impl<'de, V: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Update<
             Form::InsertVertexWith { vertex, value } => Self::insert_vertex_with(vertex, value),
             Form::RemoveVertex { vertex } => Self::remove_vertex(vertex),
             Form::SetVertexValue { vertex, value } => Self::set_vertex_value(vertex, value),
-            Form::InsertEdge { u, v, value } => Self::insert_edge_with(u, v, value.resolve()?),
-            Form::InsertDirectedEdge { u, v, value } => {
-                Self::insert_directed_edge_with(u, v, value.resolve()?)
-            }
-            Form::RemoveEdge { u, v } => Self::remove_edge(u, v),
-            Form::MakeUndirected { u, v } => Self::make_undirected(u, v),
-            Form::ReverseDirection { u, v } => Self::reverse_direction(u, v),
-            Form::SetDirectionFrom { u, v } => Self::set_direction_from(u, v),
-            Form::SetDirectionTo { u, v } => Self::set_direction_to(u, v),
-            Form::SetEdgeValue { u, v, value } => Self::set_edge_value(u, v, value),
+            Form::InsertEdge {
+                source,
+                target,
+                value,
+            } => Self::insert_edge_with(source, target, value.resolve()?),
+            Form::InsertDirectedEdge {
+                source,
+                target,
+                value,
+            } => Self::insert_directed_edge_with(source, target, value.resolve()?),
+            Form::RemoveEdge { source, target } => Self::remove_edge(source, target),
+            Form::MakeUndirected { source, target } => Self::make_undirected(source, target),
+            Form::ReverseDirection { source, target } => Self::reverse_direction(source, target),
+            Form::SetDirectionFrom { source, target } => Self::set_direction_from(source, target),
+            Form::SetDirectionTo { source, target } => Self::set_direction_to(source, target),
+            Form::SetEdgeValue {
+                source,
+                target,
+                value,
+            } => Self::set_edge_value(source, target, value),
         })
     }
 }

@@ -33,6 +33,7 @@ use crate::update::{Update, Value, VertexId};
 /// return [`StoreError::Failed`], `summary` keeps the last whole epoch, and earlier snapshots stay
 /// valid. Reads that return no `Result` panic with the cause.
 ///
+/// # Examples
 /// ```
 /// use shardgraph::Graph;
 ///

@@ -39,6 +39,12 @@ impl<V: Value, E: Value> Graph<V, E> {
 
     /// The `count` vertices of highest degree, in O(shards + count × log shards). It waits for the
     /// epoch in progress, and holds off the next.
+    ///
+    /// ```
+    /// let graph: shardgraph::Graph = [(1, 2), (1, 3), (1, 4), (2, 3)].into_iter().collect();
+    /// let top = graph.top_degree(2).entries;
+    /// assert_eq!((top[0].vertex, top[0].degree, top[1].degree), (1, 3, 2));
+    /// ```
     #[must_use]
     pub fn top_degree(&self, count: usize) -> TopDegree {
         expect(

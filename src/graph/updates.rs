@@ -26,6 +26,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// # Panics
     /// If there are more than 2^32 updates.
     ///
+    /// # Examples
     /// ```
     /// use shardgraph::{Graph, Refusal, Update};
     ///
@@ -64,6 +65,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// # Errors
     /// If the store is closed or has failed.
     ///
+    /// # Examples
     /// ```
     /// use shardgraph::{Graph, Receipt, StoreError, Update};
     ///
@@ -89,6 +91,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// # Errors
     /// If the update is refused, or the store is closed or has failed.
     ///
+    /// # Examples
     /// ```
     /// use shardgraph::{Graph, Refusal, Update, UpdateError};
     ///

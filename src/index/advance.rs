@@ -2,7 +2,8 @@
 
 use crate::{ForeignSnapshot, VertexId};
 
-/// What one `advance` did.
+/// What one `advance` did. All but `changes` describe its work, which another release may do
+/// differently.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -20,6 +21,7 @@ pub struct Advance {
 /// A vertex whose core number differs between two snapshots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct CoreChange {
     /// The vertex.
     pub vertex: VertexId,

@@ -72,6 +72,16 @@ impl<T: Clone> Future for Reply<T> {
 ///
 /// Wakers run on the thread that commits. Like any waker they should only schedule their task: one
 /// that blocks holds up the next epoch, and one that waits for that epoch never returns.
+///
+/// ```
+/// use shardgraph::{Graph, Update};
+///
+/// let graph = Graph::new();
+/// let ticket = graph.submit([Update::insert_edge(1, 2), Update::insert_edge(2, 1)])?;
+/// let receipt = ticket.wait()?; // or `ticket.await?`
+/// assert_eq!((receipt.applied, receipt.unchanged), (1, 1));
+/// # Ok::<(), shardgraph::StoreError>(())
+/// ```
 #[must_use = "the batch is committed either way, but only its receipt tells of refusals and failure"]
 pub struct Ticket(pub(super) Reply<Receipt>);
 

@@ -35,6 +35,7 @@ pub struct ReadError {
     kind: ReadErrorKind,
     line: Option<u64>,
     cause: String,
+    io_kind: Option<io::ErrorKind>,
 }
 
 impl ReadError {
@@ -50,10 +51,21 @@ impl ReadError {
         self.line
     }
 
+    /// For [`ReadErrorKind::Io`], what the system reported, such as that there is no such file.
+    #[must_use]
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.io_kind
+    }
+
     #[cold]
     pub(super) fn new(kind: ReadErrorKind, cause: impl Display) -> Self {
         let (line, cause) = (None, cause.to_string());
-        Self { kind, line, cause }
+        Self {
+            kind,
+            line,
+            cause,
+            io_kind: None,
+        }
     }
 
     pub(super) fn syntax(cause: impl Display) -> Self {
@@ -80,7 +92,10 @@ impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
         // The decoders are `Read` adapters, so their verdicts travel inside an `io::Error`.
         let wrapped = error.downcast::<Self>();
-        wrapped.unwrap_or_else(|error| Self::new(ReadErrorKind::Io, error))
+        wrapped.unwrap_or_else(|error| Self {
+            io_kind: Some(error.kind()),
+            ..Self::new(ReadErrorKind::Io, error)
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::{Format, ReadError, Reader, Record};
 use crate::{Graph, StoreError, Value};
 
 /// What [`Reader::load`] did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct LoadReport {
     /// The records that were applied, not counting vertices that the header declares.
@@ -23,6 +23,7 @@ pub struct LoadReport {
 pub enum LoadError {
     /// The file is at fault. The graph holds exactly the records before the fault.
     #[error("{error} ({} records had been applied)", applied.records)]
+    #[non_exhaustive]
     Read {
         /// The line and the cause.
         error: ReadError,
@@ -60,10 +61,7 @@ impl Reader<'_> {
     ) -> Result<LoadReport, LoadError> {
         let directed = self.directed;
         let mut report = LoadReport::default();
-        if self.restore(graph).map_err(|error| LoadError::Read {
-            error,
-            applied: report,
-        })? {
+        if self.restore(graph)? {
             report.records = graph.edge_count();
             return Ok(report);
         }

@@ -12,7 +12,9 @@ use super::decode::{self, Stream};
 use super::grammar::Head;
 use super::note::Notes;
 use super::pipeline::Pipeline;
-use super::{Format, Labels, Note, ReadError, ReadOptions, Record, detect, lookalike, restore};
+use super::{
+    Format, Labels, LoadError, Note, ReadError, ReadOptions, Record, detect, lookalike, restore,
+};
 use crate::{Graph, Value};
 
 /// Declared vertices come in blocks of about the size that a chunk of text gives.
@@ -146,7 +148,7 @@ impl<'a> Reader<'a> {
     pub(super) fn restore<V: Value, E: Value>(
         &mut self,
         graph: &Graph<V, E>,
-    ) -> Result<bool, ReadError> {
+    ) -> Result<bool, LoadError> {
         match mem::replace(&mut self.stage, Stage::Done) {
             Stage::Checkpoint(stream) => {
                 restore::into_graph(stream, graph, &self.labels, &mut self.notes).map(|()| true)

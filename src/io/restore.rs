@@ -6,7 +6,7 @@ use super::checkpoint::{self, CheckpointError};
 use super::decode::Stream;
 use super::export::Export;
 use super::note::Notes;
-use super::{Format, Labels, ReadError, ReadErrorKind, Record};
+use super::{Format, Labels, LoadError, LoadReport, ReadError, ReadErrorKind, Record};
 use crate::{Graph, Value};
 
 /// Whether a file that begins with `start` is a checkpoint, or was cut off inside the magic number.
@@ -21,16 +21,34 @@ pub(super) fn into_graph<V: Value, E: Value>(
     graph: &Graph<V, E>,
     labels: &Labels,
     notes: &mut Notes,
-) -> Result<(), ReadError> {
+) -> Result<(), LoadError> {
     let plain = (graph as &dyn Any).downcast_ref::<Graph>().ok_or_else(|| {
         let cause = "a graph with values takes a checkpoint through `checkpoint::load`";
-        ReadError::new(ReadErrorKind::Unsupported, cause)
+        unread(ReadError::new(ReadErrorKind::Unsupported, cause))
     })?;
-    let skipped = checkpoint::read(stream, plain, labels).map_err(refusal)?;
+    read(stream, plain, labels, notes).map_err(|error| match error {
+        CheckpointError::Store(error) => LoadError::Store(error),
+        error => unread(refusal(error)),
+    })
+}
+
+fn read(
+    stream: Stream<'_>,
+    graph: &Graph,
+    labels: &Labels,
+    notes: &mut Notes,
+) -> Result<(), CheckpointError> {
+    let skipped = checkpoint::read(stream, graph, labels)?;
     if skipped.any() {
         notes.warn(None, format!("skipped the checkpoint's {skipped}"));
     }
     Ok(())
+}
+
+/// A checkpoint loads wholly or not at all.
+fn unread(error: ReadError) -> LoadError {
+    let applied = LoadReport::default();
+    LoadError::Read { error, applied }
 }
 
 /// The edges in the order of their ids, and then the isolated vertices.
@@ -40,7 +58,7 @@ pub(super) fn records(
     notes: &mut Notes,
 ) -> Result<Vec<Record>, ReadError> {
     let graph = Graph::new();
-    into_graph(stream, &graph, labels, notes)?;
+    read(stream, &graph, labels, notes).map_err(refusal)?;
     let snapshot = graph.snapshot();
     let export = Export::new(&snapshot, labels, Format::Checkpoint);
     let edges = export.edges().map(|edge| {

@@ -72,6 +72,7 @@ impl<V: Value + PartialEq, E: Value + PartialEq> Snapshot<V, E> {
     /// # Errors
     /// If the snapshots are of different graphs.
     ///
+    /// # Examples
     /// ```
     /// let graph = shardgraph::Graph::new();
     /// graph.insert_edge(1, 2)?;

@@ -105,7 +105,7 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
     /// Whether the index is a vertex.
     #[must_use]
     #[inline]
-    pub fn contains(self, index: u32) -> bool {
+    pub fn contains_vertex(self, index: u32) -> bool {
         self.vertex(index).is_some()
     }
 
@@ -127,7 +127,7 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
     /// The value of the vertex at an index.
     #[must_use]
     #[inline]
-    pub fn value(self, index: u32) -> Option<&'a V> {
+    pub fn vertex_value(self, index: u32) -> Option<&'a V> {
         self.record(index)?.value()
     }
 
@@ -138,6 +138,7 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
     }
 
     /// The indices of all vertices, on the caller's rayon pool.
+    #[must_use]
     pub fn par_indices(self) -> impl ParallelIterator<Item = u32> + use<'a, V, E> {
         let end = self.all().end;
         (0..end.div_ceil(SCAN_CHUNK))
@@ -155,7 +156,7 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
             move |&index| {
                 self.prefetch_vertex(index.wrapping_add(SCAN_AHEAD));
                 self.prefetch_neighbors(index.wrapping_add(SCAN_AHEAD / 2));
-                self.contains(index)
+                self.contains_vertex(index)
             },
         )
     }

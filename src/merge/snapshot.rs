@@ -220,6 +220,7 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     }
 
     /// All vertices, on the caller's rayon pool.
+    #[must_use]
     pub fn par_vertices(&self) -> impl ParallelIterator<Item = VertexId> {
         let dense = self.dense();
         dense
@@ -250,6 +251,7 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     }
 
     /// Every undirected edge and every arc once, on the caller's rayon pool.
+    #[must_use]
     pub fn par_edges(&self) -> impl ParallelIterator<Item = Edge<&E>> {
         self.dense()
             .par_indices()

@@ -59,8 +59,8 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Stop> {
-        match self.options.cancel {
-            Some(flag) if flag.load(Relaxed) => Err(Stop::Cancelled),
+        match self.options.stop {
+            Some(stop) if stop() => Err(Stop::Cancelled),
             _ => Ok(()),
         }
     }

@@ -20,6 +20,7 @@ const GUIDE_SHARE: f64 = 0.05;
 /// If the run is [cancelled](Options::cancel), or if [`Method::MinFill`] would exceed the
 /// [memory limit](Options::memory_limit).
 ///
+/// # Examples
 /// ```
 /// use shardgraph::Graph;
 /// use shardgraph::order::{Elimination, Method, Options, elimination_order};

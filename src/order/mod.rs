@@ -27,7 +27,8 @@ mod reduced;
 mod smallest_last;
 
 pub use analysis::{Elimination, TreeDecomposition};
-pub use cores::*;
+pub use cores::{CoreNumbers, core_numbers, degeneracy_order, k_core};
+pub(crate) use cores::{Peel, keep_if, prefetched};
 pub use error::{InvalidOrder, OrderError, ReducedGraphError};
 pub use methods::elimination_order;
 pub use options::{Method, Objective, Options};

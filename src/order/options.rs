@@ -1,7 +1,6 @@
 //! What a caller chooses: the method, and the settings of one run.
 
 use std::fmt;
-use std::sync::atomic::AtomicBool;
 
 /// A rule for choosing the next vertex to eliminate.
 ///
@@ -58,12 +57,13 @@ pub enum Objective {
 /// The settings of [`elimination_order`](super::elimination_order).
 ///
 /// ```
-/// use std::sync::atomic::AtomicBool;
+/// use std::time::{Duration, Instant};
 /// use shardgraph::order::{Objective, Options};
 ///
-/// let stop = AtomicBool::new(false);
+/// let deadline = Instant::now() + Duration::from_secs(60);
+/// let late = || Instant::now() > deadline;
 /// let show = |done: f64| eprintln!("{:.0}%", 100.0 * done);
-/// let options = Options::new().objective(Objective::Width).seed(7).cancel(&stop).progress(&show);
+/// let options = Options::new().objective(Objective::Width).seed(7).until(&late).progress(&show);
 /// ```
 #[derive(Clone, Copy)]
 #[must_use]
@@ -72,7 +72,7 @@ pub struct Options<'a> {
     pub(super) objective: Objective,
     pub(super) effort: u32,
     pub(super) memory_limit: u64,
-    pub(super) cancel: Option<&'a AtomicBool>,
+    pub(super) stop: Option<&'a (dyn Fn() -> bool + Sync)>,
     pub(super) progress: Option<&'a (dyn Fn(f64) + Sync)>,
 }
 
@@ -91,7 +91,7 @@ impl<'a> Options<'a> {
             objective: Objective::Fill,
             effort: Self::DEFAULT_EFFORT,
             memory_limit: Self::DEFAULT_MEMORY_LIMIT,
-            cancel: None,
+            stop: None,
             progress: None,
         }
     }
@@ -125,9 +125,9 @@ impl<'a> Options<'a> {
     }
 
     /// Makes the run end with [`OrderError::Cancelled`](super::OrderError::Cancelled) soon after
-    /// `flag` becomes true.
-    pub const fn cancel(mut self, flag: &'a AtomicBool) -> Self {
-        self.cancel = Some(flag);
+    /// `stop` returns true. It is asked every few milliseconds.
+    pub const fn until(mut self, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        self.stop = Some(stop);
         self
     }
 
@@ -154,7 +154,6 @@ impl fmt::Debug for Options<'_> {
             .field("objective", &self.objective)
             .field("effort", &self.effort)
             .field("memory_limit", &self.memory_limit)
-            .field("cancel", &self.cancel)
             .finish_non_exhaustive()
     }
 }

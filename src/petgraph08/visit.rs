@@ -212,7 +212,8 @@ impl<'a, V: Value, E: Value, Ty: EdgeType> IntoNodeReferences for &'a View<V, E,
 
     fn node_references(self) -> Self::NodeReferences {
         let dense = self.snapshot.dense();
-        let with_value = move |&(v, index)| (v, dense.value(index).expect("a rank is a vertex"));
+        let with_value =
+            move |&(v, index)| (v, dense.vertex_value(index).expect("a rank is a vertex"));
         Iter(Box::new(self.ranking().vertices.iter().map(with_value)))
     }
 }

@@ -27,13 +27,10 @@ fn advance_and_check<V: Value>(index: &mut CoreIndex<V, ()>, newer: &Snapshot<V,
     for vertex in vertices {
         let (before, after) = (before.get(vertex), after.get(vertex));
         assert_eq!(index.get(vertex), after, "vertex {vertex}");
-        changes.extend((before != after).then_some(CoreChange {
-            vertex,
-            before,
-            after,
-        }));
+        changes.extend((before != after).then_some((vertex, before, after)));
     }
-    assert_eq!(advance.changes, changes);
+    let parts = |change: &CoreChange| (change.vertex, change.before, change.after);
+    assert_eq!(Vec::from_iter(advance.changes.iter().map(parts)), changes);
     assert_eq!(index.degeneracy(), after.degeneracy());
     certify_cores(newer, &index.order().collect::<Vec<_>>(), |v| after.get(v));
     let mut innermost: Vec<_> = index.k_core(index.degeneracy()).collect();

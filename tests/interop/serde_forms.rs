@@ -18,7 +18,10 @@ fn assert_form<T: Serialize + DeserializeOwned + PartialEq + Debug>(
 
 /// Every update, in the order of its number in a binary format.
 fn every_update() -> [(Update<char, u8>, serde_json::Value); 12] {
-    let (pair, valued) = (json!({"u": 2, "v": 1}), json!({"u": 2, "v": 1, "value": 9}));
+    let (pair, valued) = (
+        json!({"source": 2, "target": 1}),
+        json!({"source": 2, "target": 1, "value": 9}),
+    );
     let named = json!({"vertex": 1, "value": "a"});
     [
         (
@@ -79,8 +82,8 @@ fn every_update_has_its_form() {
 #[test]
 fn only_a_unit_value_is_left_out() {
     let plain: Update = Update::insert_edge(1, 2);
-    assert_form(&plain, json!({"insert_edge": {"u": 1, "v": 2}}));
-    let spelled = r#"{"insert_edge": {"u": 1, "v": 2, "value": null}}"#;
+    assert_form(&plain, json!({"insert_edge": {"source": 1, "target": 2}}));
+    let spelled = r#"{"insert_edge": {"source": 1, "target": 2, "value": null}}"#;
     assert_eq!(from_str::<Update>(spelled).unwrap(), plain);
     assert_form(
         &Update::<(), Option<u8>>::insert_edge(1, 2),
@@ -111,17 +114,23 @@ fn updates_survive_a_format_without_names() {
 fn a_bad_update_is_refused_by_its_cause() {
     for (text, cause) in [
         (
-            r#"{"insert_edge": {"u": 1, "v": 2}}"#,
+            r#"{"insert_edge": {"source": 1, "target": 2}}"#,
             "missing field `value`",
         ),
         (
             r#"{"insert_vertex": {"vertex": 1, "value": "a"}}"#,
             "unknown field `value`",
         ),
-        (r#"{"remove_edge": {"u": 1}}"#, "missing field `v`"),
-        (r#"{"remove_edge": {"u": 1, "v": -2}}"#, "expected u64"),
         (
-            r#"{"detach": {"u": 1, "v": 2}}"#,
+            r#"{"remove_edge": {"source": 1}}"#,
+            "missing field `target`",
+        ),
+        (
+            r#"{"remove_edge": {"source": 1, "target": -2}}"#,
+            "expected u64",
+        ),
+        (
+            r#"{"detach": {"source": 1, "target": 2}}"#,
             "unknown variant `detach`",
         ),
     ] {

@@ -124,9 +124,23 @@ fn a_failed_load_tells_how_much_was_applied() {
     let outcome = Reader::new(text.as_bytes(), &ReadOptions::new())
         .unwrap()
         .load(&graph);
-    let Err(LoadError::Read { error, applied }) = outcome else {
+    let Err(LoadError::Read { error, applied, .. }) = outcome else {
         panic!("{outcome:?}");
     };
     assert_eq!((error.line(), applied.records), (Some(150_001), 150_000));
     assert_eq!(graph.summary().edges, 150_000);
+}
+
+#[test]
+fn errors_tell_a_missing_file_and_a_closed_graph_from_a_bad_file() {
+    let directory = tempfile::tempdir().unwrap();
+    let (path, options) = (directory.path().join("graph.sg"), ReadOptions::new());
+    let missing = Reader::open(&path, &options).unwrap_err();
+    assert_eq!(missing.io_kind(), Some(std::io::ErrorKind::NotFound));
+
+    let (graph, labels) = (Graph::new(), shardgraph::io::Labels::new());
+    shardgraph::io::checkpoint::save(&path, &graph.snapshot(), &labels).unwrap();
+    graph.clone().close().unwrap();
+    let outcome = Reader::open(&path, &options).unwrap().load(&graph);
+    assert!(matches!(outcome, Err(LoadError::Store(_))), "{outcome:?}");
 }

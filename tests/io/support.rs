@@ -29,6 +29,7 @@ fn spell(record: Record, labels: &Labels) -> Option<String> {
         Record::InsertVertex(v) => format!("+{}", name(v)),
         Record::RemoveVertex(v) => format!("-{}", name(v)),
         Record::Declared(_) => return None,
+        other => panic!("no text holds {other:?}"),
     })
 }
 

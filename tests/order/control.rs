@@ -37,7 +37,8 @@ fn progress_rises_to_one_and_a_run_can_be_cancelled_part_way() {
             record(done);
             stop.fetch_or(done > 0.25, Relaxed);
         };
-        let options = options.cancel(&stop).progress(&stop_part_way);
+        let is_stopped = || stop.load(Relaxed);
+        let options = options.until(&is_stopped).progress(&stop_part_way);
         let outcome = pool.install(|| elimination_order(&snapshot, method, &options));
         assert_eq!(outcome.err(), Some(OrderError::Cancelled), "{method}");
         assert!(
@@ -48,11 +49,10 @@ fn progress_rises_to_one_and_a_run_can_be_cancelled_part_way() {
 }
 
 #[test]
-fn a_flag_that_is_set_already_cancels_the_smallest_run() {
-    let stop = AtomicBool::new(true);
+fn a_stop_that_is_due_already_cancels_the_smallest_run() {
     let snapshot = Sample::default().snapshot();
     for method in METHODS {
-        let outcome = elimination_order(&snapshot, method, &Options::new().cancel(&stop));
+        let outcome = elimination_order(&snapshot, method, &Options::new().until(&|| true));
         assert_eq!(outcome, Err(OrderError::Cancelled));
     }
 }

@@ -82,39 +82,46 @@ fn summary(summary: Summary, model: &Model, incidence: &Incidence) {
     }
 }
 
+/// The questions about degrees, which a graph and a snapshot answer alike.
+macro_rules! degree_reads {
+    ($source:expr, $incidence:expr) => {{
+        let (graph, incidence) = ($source, &$incidence);
+        let epoch = graph.summary().epoch;
+        let falling = sorted(incidence.values().map(Vec::len)).into_iter().rev();
+        for count in [0, 1, 5, usize::MAX] {
+            let top = graph.top_degree(count);
+            assert_eq!(top.epoch, epoch);
+            let degrees = top.entries.iter().map(|entry| entry.degree);
+            assert!(degrees.eq(falling.clone().take(count)), "{top:?}");
+            let mut seen = BTreeMap::new();
+            for entry in top.entries {
+                assert_eq!(incidence[&entry.vertex].len(), entry.degree);
+                assert_eq!(seen.insert(entry.vertex, ()), None, "listed twice");
+            }
+        }
+
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        for (&v, edges) in incidence {
+            classes.entry(edges.len()).or_default().push(v);
+        }
+        let histogram = graph.degree_histogram();
+        assert_eq!(histogram.epoch, epoch);
+        let counts = histogram.entries.iter().map(|c| (c.degree, c.vertices));
+        assert!(counts.eq(classes.iter().map(|(&degree, class)| (degree, class.len()))));
+        for &degree in classes.keys().chain(&[0, 1, 2, usize::MAX]) {
+            let class = graph.vertices_of_degree(degree);
+            let expected = classes.get(&degree).cloned().unwrap_or_default();
+            assert_eq!((class.epoch, sorted(class.vertices)), (epoch, expected));
+        }
+    }};
+}
+
 /// The reads of a graph that nobody is changing.
 pub(crate) fn live<T: Number>(graph: &Graph<T, T>, model: &Model) {
     let incidence = model.incidence();
     point_reads!(graph, model, incidence);
     summary(graph.summary(), model, &incidence);
-    let epoch = graph.summary().epoch;
-
-    let falling = sorted(incidence.values().map(Vec::len)).into_iter().rev();
-    for count in [0, 1, 5, usize::MAX] {
-        let top = graph.top_degree(count);
-        assert_eq!(top.epoch, epoch);
-        let degrees = top.entries.iter().map(|entry| entry.degree);
-        assert!(degrees.eq(falling.clone().take(count)), "{top:?}");
-        let mut seen = BTreeMap::new();
-        for entry in top.entries {
-            assert_eq!(incidence[&entry.vertex].len(), entry.degree);
-            assert_eq!(seen.insert(entry.vertex, ()), None, "listed twice");
-        }
-    }
-
-    let mut classes = BTreeMap::<_, Vec<_>>::new();
-    for (&v, edges) in &incidence {
-        classes.entry(edges.len()).or_default().push(v);
-    }
-    let histogram = graph.degree_histogram();
-    assert_eq!(histogram.epoch, epoch);
-    let counts = histogram.entries.iter().map(|c| (c.degree, c.vertices));
-    assert!(counts.eq(classes.iter().map(|(&degree, class)| (degree, class.len()))));
-    for &degree in classes.keys().chain(&[0, 1, 2, usize::MAX]) {
-        let class = graph.vertices_of_degree(degree);
-        let expected = classes.get(&degree).cloned().unwrap_or_default();
-        assert_eq!((class.epoch, sorted(class.vertices)), (epoch, expected));
-    }
+    degree_reads!(graph, incidence);
 
     let shards = graph.counters().shards;
     assert_eq!(shards.len(), graph.shard_count());
@@ -129,6 +136,7 @@ pub(crate) fn snapshot<T: Number>(snapshot: &Snapshot<T, T>, model: &Model) {
     let incidence = model.incidence();
     point_reads!(snapshot, model, incidence);
     summary(snapshot.summary(), model, &incidence);
+    degree_reads!(snapshot, incidence);
 
     let vertices: Vec<_> = model.vertices.keys().copied().collect();
     assert_eq!(sorted(snapshot.vertices()), vertices);
@@ -156,7 +164,10 @@ fn dense<T: Number>(snapshot: &Snapshot<T, T>, model: &Model, incidence: &Incide
     for (&v, edges) in incidence {
         let i = index(v);
         assert_eq!(dense.id_of(i), Some(v));
-        assert_eq!(dense.value(i).map(T::number), Some(model.vertices[&v]));
+        assert_eq!(
+            dense.vertex_value(i).map(T::number),
+            Some(model.vertices[&v])
+        );
         let neighbors = sorted(opposite(v, edges).into_iter().map(index));
         assert_eq!(dense.neighbor_count(i), neighbors.len());
         // `next` and `fold` take different paths.
@@ -176,9 +187,9 @@ fn dense<T: Number>(snapshot: &Snapshot<T, T>, model: &Model, incidence: &Incide
     }
 
     for i in (0..dense.bound() as u32 + 70).chain([u32::MAX - 1, u32::MAX]) {
-        assert_eq!(dense.contains(i), indices.binary_search(&i).is_ok());
-        if !dense.contains(i) {
-            assert_eq!((dense.id_of(i), dense.value(i)), (None, None));
+        assert_eq!(dense.contains_vertex(i), indices.binary_search(&i).is_ok());
+        if !dense.contains_vertex(i) {
+            assert_eq!((dense.id_of(i), dense.vertex_value(i)), (None, None));
             assert_eq!(
                 (dense.neighbor_count(i), dense.neighbors(i).count()),
                 (0, 0)

@@ -1,6 +1,7 @@
 //! The flags that every command takes.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -10,6 +11,8 @@ use crate::output;
 
 /// More threads than any machine has cores: a larger number is a typing mistake.
 const MAX_THREADS: u64 = 1024;
+/// A year. Deadlines are added to the clock, which must not overflow.
+const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Common options")]
@@ -67,6 +70,14 @@ impl Common {
         let style = ProgressStyle::with_template(template).expect("a valid template");
         ProgressBar::with_draw_target(length, target).with_style(style)
     }
+}
+
+pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok();
+    seconds
+        .filter(|seconds| (0.001..=MAX_SECONDS).contains(seconds))
+        .map(Duration::from_secs_f64)
+        .ok_or("expected a number of seconds, from 0.001 to a year")
 }
 
 /// A mistake in the arguments that clap cannot see. The command exits with 2.

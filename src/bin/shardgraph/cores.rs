@@ -1,6 +1,5 @@
 //! `shardgraph cores`: the core number of every vertex.
 
-use rayon::slice::ParallelSliceMut;
 use serde::{Serialize, Serializer};
 use shardgraph::io::Labels;
 use shardgraph::{VertexId, order};
@@ -46,11 +45,8 @@ impl Serialize for Cores<'_> {
 
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     let loaded = args.input.load(common)?;
-    let snapshot = loaded.graph.snapshot();
-    let cores = order::core_numbers(&snapshot);
-    let numbers = snapshot.vertices().filter_map(|v| Some((v, cores.get(v)?)));
-    let mut numbers: Vec<_> = numbers.filter(|&(_, core)| core >= args.k).collect();
-    numbers.par_sort_unstable();
+    let cores = order::core_numbers(&loaded.graph.snapshot());
+    let numbers: Vec<_> = cores.iter().filter(|&(_, core)| core >= args.k).collect();
     let (numbers, labels) = (&numbers[..], &loaded.labels);
     if common.json {
         let degeneracy = cores.degeneracy();

@@ -17,6 +17,7 @@ mod stress;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use shardgraph::BuildError;
 
 use common::Common;
 
@@ -75,7 +76,9 @@ fn main() -> ExitCode {
         Err(error) if error.is::<output::ClosedPipe>() => ExitCode::SUCCESS,
         Err(error) => {
             output::tell(format_args!("error: {error:#}"));
-            if error.is::<common::Usage>() || error.is::<shardgraph::BuildError>() {
+            let is_out_of_range =
+                matches!(error.downcast_ref(), Some(BuildError::OutOfRange { .. }));
+            if error.is::<common::Usage>() || is_out_of_range {
                 ExitCode::from(2)
             } else {
                 ExitCode::FAILURE

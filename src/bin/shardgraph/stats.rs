@@ -1,12 +1,11 @@
 //! `shardgraph stats`: the size, degrees and degeneracy of a graph.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 use shardgraph::io::Label;
-use shardgraph::order;
+use shardgraph::{DegreeCount, VertexDegree, order};
 
 use crate::common::Common;
 use crate::input::Input;
@@ -44,19 +43,13 @@ struct Stats {
     top: Vec<Top>,
     self_loops: usize,
     repeats: usize,
-    histogram: Vec<Class>,
+    histogram: Vec<DegreeCount>,
 }
 
 #[derive(Debug, Serialize)]
 struct Top {
     vertex: Label,
     degree: usize,
-}
-
-#[derive(Debug, Serialize)]
-struct Class {
-    degree: usize,
-    vertices: usize,
 }
 
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
@@ -72,21 +65,23 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
 impl Stats {
     fn of(loaded: &Loaded, top: usize) -> Self {
         let snapshot = loaded.graph.snapshot();
-        let classes = loaded.graph.degree_histogram().entries;
-        let histogram: Vec<_> = classes
-            .iter()
-            .map(|class| Class {
-                degree: class.degree,
-                vertices: class.vertices,
-            })
-            .collect();
+        let histogram = loaded.graph.degree_histogram().entries;
+        let spelled = |VertexDegree { vertex, degree }| Top {
+            vertex: loaded.labels.label(vertex),
+            degree,
+        };
         Self {
             vertices: snapshot.vertex_count(),
             edges: snapshot.edge_count(),
             max_degree: histogram.last().map_or(0, |class| class.degree),
             min_degree: histogram.first().map_or(0, |class| class.degree),
             degeneracy: order::core_numbers(&snapshot).degeneracy(),
-            top: highest(loaded, top),
+            top: snapshot
+                .top_degree(top)
+                .entries
+                .into_iter()
+                .map(spelled)
+                .collect(),
             self_loops: loaded.self_loops,
             repeats: loaded.repeats,
             histogram,
@@ -138,25 +133,4 @@ impl Stats {
         }
         Ok(())
     }
-}
-
-/// The vertices of highest degree, with ties going to the lower id.
-fn highest(loaded: &Loaded, count: usize) -> Vec<Top> {
-    let entries = loaded.graph.top_degree(count).entries;
-    let Some(cutoff) = entries.last().map(|entry| entry.degree) else {
-        return Vec::new();
-    };
-    // The store names any of the vertices that tie for the last places, so take them all.
-    let tied = loaded.graph.vertices_of_degree(cutoff).vertices;
-    let above = entries.iter().filter(|entry| entry.degree > cutoff);
-    let mut ranked: Vec<_> = above
-        .map(|entry| (Reverse(entry.degree), entry.vertex))
-        .chain(tied.into_iter().map(|vertex| (Reverse(cutoff), vertex)))
-        .collect();
-    ranked.sort_unstable();
-    let top = |(Reverse(degree), vertex)| Top {
-        vertex: loaded.labels.label(vertex),
-        degree,
-    };
-    ranked.into_iter().take(count).map(top).collect()
 }

@@ -18,6 +18,7 @@ use crate::{Dense, Snapshot, Value, VertexId};
 ///
 /// [`IndexError::ZeroK`], and [`IndexError::NanWeight`] if any vertex weighs NaN.
 ///
+/// # Examples
 /// ```
 /// use shardgraph::{Graph, index};
 ///
@@ -122,7 +123,7 @@ impl<'a, V: Value, E: Value> Communities<'a, V, E> {
 
     /// The most influential community that holds `vertex`, or `None` if it is not in the k-core.
     ///
-    /// It costs the degrees of that community's members.
+    /// It costs the degrees of that community's members, and a flag per vertex of the k-core.
     #[must_use]
     pub fn best_containing(&self, vertex: VertexId) -> Option<Community> {
         self.uncancelled(|search| search.best_containing(vertex))

@@ -21,6 +21,14 @@ pub struct VertexInfo<'a, V> {
     pub degree: usize,
 }
 
+impl<V> Clone for VertexInfo<'_, V> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<V> Copy for VertexInfo<'_, V> {}
+
 pub(super) type WeightFn<'a, V> = dyn Fn(VertexInfo<'_, V>) -> f64 + Send + Sync + 'a;
 
 /// A vertex's weight, then its id, so that no two tie.
@@ -58,7 +66,7 @@ impl Rank {
         weight: &WeightFn<'_, V>,
     ) -> Result<Self, VertexId> {
         let id = dense.id_at(index);
-        let value = dense.value(index).expect("the index holds a vertex");
+        let value = dense.vertex_value(index).expect("the index holds a vertex");
         // Adding zero turns -0.0 into 0.0, which it equals.
         let weight = weight(VertexInfo {
             id,
@@ -96,7 +104,7 @@ pub(super) fn rank_all<V: Value, E: Value>(
 ) -> Result<Vec<Rank>, IndexError> {
     let mut ranks = vec![Rank::BOTTOM; dense.bound()];
     let nan = (ranks.par_iter_mut().enumerate())
-        .filter(|&(index, _)| dense.contains(index as u32))
+        .filter(|&(index, _)| dense.contains_vertex(index as u32))
         .filter_map(|(index, rank)| {
             Rank::of(dense, index as u32, weight)
                 .map(|r| *rank = r)

@@ -107,7 +107,9 @@ impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
         if is_stored::<V>() {
             put_value(
                 bytes,
-                self.dense.value(index).expect("a vertex has a value"),
+                self.dense
+                    .vertex_value(index)
+                    .expect("a vertex has a value"),
             )?;
         }
         Ok(())

@@ -15,7 +15,7 @@ pub enum CheckpointError {
     /// The file or the stream failed.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// The input does not start with the [magic number](super::MAGIC).
+    /// The input does not start with the magic number.
     #[error("not a shardgraph checkpoint")]
     NotACheckpoint,
     /// The checkpoint has a version that this release does not know.

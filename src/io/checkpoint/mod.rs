@@ -45,7 +45,7 @@ pub use table::NameTable;
 
 /// The first bytes of every checkpoint. A transfer that changes line ends or drops the eighth bit
 /// changes them.
-pub const MAGIC: [u8; 8] = *b"\x89SGR\r\n\x1a\n";
+pub(super) const MAGIC: [u8; 8] = *b"\x89SGR\r\n\x1a\n";
 
 /// What a checkpoint holds that loading it left out. It displays as a list of those parts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

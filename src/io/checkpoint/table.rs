@@ -16,6 +16,7 @@ use crate::io::Labels;
 pub trait NameTable: Sealed {}
 
 /// A list of different names, which entering them in order into an empty table restores.
+#[doc(hidden)]
 pub trait Sealed {
     type Name: Hash + Eq + Serialize + DeserializeOwned;
     const IS_LABELS: bool;

@@ -88,7 +88,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
             .map(|v| dense.neighbor_count(v) as u32)
             .collect();
         let mut survivors = Vec::with_capacity(dense.vertex_count());
-        survivors.extend(all.filter(|&v| sizes[v as usize] > 0 || dense.contains(v)));
+        survivors.extend(all.filter(|&v| sizes[v as usize] > 0 || dense.contains_vertex(v)));
         let halves: usize = sizes.iter().map(|&size| size as usize).sum();
         let cost_left = halves + VERTEX_COST * survivors.len();
         Self {

@@ -94,6 +94,10 @@ impl MethodName {
             Self::Best => Some(Method::Best),
         }
     }
+
+    pub(crate) fn has_fill(self) -> bool {
+        !matches!(self, Self::Degeneracy | Self::SmallestLast)
+    }
 }
 
 impl From<ObjectiveName> for Objective {
@@ -115,8 +119,7 @@ impl Args {
     }
 
     fn needs_analysis(&self) -> bool {
-        let ignores_fill = matches!(self.method.method(), None | Some(Method::SmallestLast));
-        !ignores_fill || self.given.is_some() || self.td || self.plot.is_some()
+        self.method.has_fill() || self.given.is_some() || self.td || self.plot.is_some()
     }
 
     fn options(&self) -> Options<'static> {

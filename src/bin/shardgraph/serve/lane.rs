@@ -23,7 +23,7 @@ pub(super) struct Turn(OwnedSemaphorePermit);
 
 /// Set once nobody waits for a query. It publishes nothing but itself, hence `Relaxed`.
 #[derive(Default)]
-pub(super) struct Cancel(pub(super) AtomicBool);
+pub(super) struct Cancel(AtomicBool);
 
 struct CancelOnDrop(Arc<Cancel>);
 

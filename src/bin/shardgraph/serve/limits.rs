@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 
+use crate::common::parse_seconds;
+
 const HEADING: &str = "Limits";
 
 /// The shortest update takes 4 bytes, so such a body stays well within the 2^32 of a batch.
 const LARGEST_BODY: usize = 1 << 30;
-/// A year. Deadlines are added to the clock, which must not overflow.
-const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub(super) struct Limits {
@@ -64,12 +64,4 @@ fn parse_body_size(text: &str) -> Result<usize, &'static str> {
         size @ 1..=LARGEST_BODY => Ok(size),
         _ => Err("expected a size from 1 to 1G"),
     }
-}
-
-pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok();
-    seconds
-        .filter(|seconds| (0.001..=MAX_SECONDS).contains(seconds))
-        .map(Duration::from_secs_f64)
-        .ok_or("expected a number of seconds, from 0.001 to a year")
 }

@@ -44,7 +44,7 @@ use self::metrics::Metrics;
 use self::outbox::Outbox;
 use self::saver::{CheckpointFile, Saver};
 use self::updates::Intake;
-use crate::common::Common;
+use crate::common::{Common, parse_seconds};
 use crate::input::{ReadFlags, Source};
 use crate::{load, output};
 
@@ -78,7 +78,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     checkpoint: Option<PathBuf>,
     /// The pause between saves. A crash loses the updates since the last one
-    #[arg(long, value_name = "SECONDS", default_value = "60", requires = "checkpoint", value_parser = limits::parse_seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "60", requires = "checkpoint", value_parser = parse_seconds)]
     checkpoint_every: Duration,
     #[command(flatten)]
     flags: ReadFlags,

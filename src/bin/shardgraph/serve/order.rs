@@ -4,7 +4,7 @@ use axum::extract::State;
 use clap::ValueEnum;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
-use shardgraph::order::{self, Elimination, Method, OrderError};
+use shardgraph::order::{self, Elimination, OrderError};
 
 use super::answer::{Outcome, Spelled};
 use super::lane::Cancel;
@@ -46,12 +46,13 @@ pub(super) async fn order(State(server): Shared, Params(options): Params<Options
         let order = match method.method() {
             None => order::degeneracy_order(&snapshot),
             Some(method) => {
-                order::elimination_order(&snapshot, method, &settings.cancel(&cancel.0))?
+                order::elimination_order(&snapshot, method, &settings.until(&|| cancel.is_set()))?
             }
         };
         cancel.check()?;
-        let has_fill = !matches!(method.method(), None | Some(Method::SmallestLast));
-        let analysis = has_fill.then(|| Elimination::new(&snapshot, &order));
+        let analysis = method
+            .has_fill()
+            .then(|| Elimination::new(&snapshot, &order));
         let analysis = analysis
             .transpose()
             .map_err(|error| Code::Internal.because(error))?;

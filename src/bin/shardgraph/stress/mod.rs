@@ -24,7 +24,7 @@ use std::time::Duration;
 use anyhow::bail;
 use clap::builder::RangedU64ValueParser;
 
-use crate::common::Common;
+use crate::common::{Common, parse_seconds};
 use crate::output;
 use mix::Mix;
 use workload::Workload;
@@ -46,9 +46,6 @@ const MAX_THREADS: u64 = 1000;
 const MAX_SCALE: i64 = 26;
 
 const MAX_BATCH: u64 = 1 << 24;
-
-/// A year.
-const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
 
 /// Load the store from many threads, check its answers, and report speed and memory
 #[derive(Debug, clap::Args)]
@@ -94,15 +91,6 @@ pub(crate) struct Args {
 
 fn count(min: u64, max: u64) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(min..=max)
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, String> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds > 0.0 && seconds <= MAX_SECONDS => {
-            Ok(Duration::from_secs_f64(seconds))
-        }
-        _ => Err(format!("expected a number above 0 and up to {MAX_SECONDS}")),
-    }
 }
 
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
