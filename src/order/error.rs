@@ -9,7 +9,7 @@ const MIB: u64 = 1 << 20;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum OrderError {
-    /// The flag given to [`Options::cancel`](super::Options::cancel) was set.
+    /// The closure given to [`Options::until`](super::Options::until) returned true.
     #[error("the ordering was cancelled")]
     Cancelled,
     /// The fill would not fit in [`Options::memory_limit`](super::Options::memory_limit).

@@ -17,7 +17,7 @@ const GUIDE_SHARE: f64 = 0.05;
 /// [`Elimination`](super::Elimination) tells what an order achieves.
 ///
 /// # Errors
-/// If the run is [cancelled](Options::cancel), or if [`Method::MinFill`] would exceed the
+/// If the run is [cancelled](Options::until), or if [`Method::MinFill`] would exceed the
 /// [memory limit](Options::memory_limit).
 ///
 /// # Examples
