@@ -6,6 +6,7 @@
 use std::io::Read;
 use std::mem;
 
+use super::block::Block;
 use super::decode::Stream;
 use super::detect::refuse_foreign;
 use super::grammar::Grammar;
@@ -94,6 +95,23 @@ impl<'a> Chunks<'a> {
             }
             size *= 2;
         }
+    }
+
+    /// Parses the rest on this thread. One block takes every chunk, so its lines are the file's.
+    pub(super) fn parse_all(
+        mut self,
+        grammar: &dyn Grammar,
+        mut block: Block,
+    ) -> Result<Block, ReadError> {
+        while let Some(text) = self
+            .next(grammar)
+            .map_err(|error| error.after(block.lines))?
+        {
+            grammar.parse(&text, &mut block);
+            block.error.take().map_or(Ok(()), Err)?;
+            self.recycle(text);
+        }
+        Ok(block)
     }
 
     pub(super) fn recycle(&mut self, chunk: Vec<u8>) {

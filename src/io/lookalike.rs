@@ -48,7 +48,11 @@ fn first_twins(names: &[String]) -> Option<(&String, &String)> {
 
 /// A name without the differences that a person overlooks.
 fn plain_form(name: &str) -> String {
-    let number = name.parse::<f64>().ok().filter(|_| name.contains('.'));
+    // `12e4` may well be a hash, but `12.0` and `1E+05` are how spreadsheets write numbers.
+    let number = name
+        .parse::<f64>()
+        .ok()
+        .filter(|_| name.contains('.') || name.contains("E+") || name.contains("e+"));
     if let Some(whole) = number.filter(|number| number.fract() == 0.0) {
         whole.to_string()
     } else if name.is_ascii() {

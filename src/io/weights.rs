@@ -70,13 +70,7 @@ pub fn read_weights(source: impl Read + Send, labels: &Labels) -> Result<Weights
         labels: labels.clone(),
         found: parking_lot::Mutex::default(),
     };
-    // One block takes every chunk in turn, so its lines are those of the file.
-    let mut block = Block::new(labels.clone(), decoded.certain);
-    while let Some(text) = chunks.next(&rows).map_err(|e| e.after(block.lines))? {
-        rows.parse(&text, &mut block);
-        block.error.take().map_or(Ok(()), Err)?;
-        chunks.recycle(text);
-    }
+    let block = chunks.parse_all(&rows, Block::new(labels.clone(), decoded.certain))?;
     let (weights, notes) = (rows.found.into_inner(), block.notes);
     Ok(Weights { weights, notes })
 }

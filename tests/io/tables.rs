@@ -186,6 +186,11 @@ fn doubtful_rows_are_named() {
         &["1>2.0", "2>3.0"],
         &["`2.0` is not the same vertex as `2`"],
     );
+    assert_warned(
+        "1E+05,2\n2E+05,3\n",
+        &["1E+05>2", "2E+05>3"],
+        &["`1E+05` is not the same vertex as `100000`"],
+    );
     assert_warned("é,a\ne\u{301},a\n", &["é>a", "e\u{301}>a"], &["Unicode"]);
     assert_warned(
         "Bob,a\nBOB,a\n",

@@ -209,6 +209,15 @@ fn a_given_order_is_analysed_and_a_wrong_one_is_explained() {
     let report = given("cy\r\n\r\n ada \r\nbob\r\ndee").json();
     assert_eq!(report["order"], json!(["cy", "ada", "bob", "dee"]));
     assert_eq!(report["fill_edges"], 1);
+    assert_eq!(given("\u{feff}cy\rada\rbob\rdee\r").json(), report);
+    let utf16 = "\u{feff}cy\nada\nbob\ndee"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes);
+    fs::write(&path, Vec::from_iter(utf16)).unwrap();
+    assert_eq!(
+        order(&["--given", path.to_str().unwrap(), "--json"], NAMED_SQUARE).json(),
+        report
+    );
     assert!(
         given("cy\neve\n")
             .failure(1)

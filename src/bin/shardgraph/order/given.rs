@@ -1,9 +1,10 @@
 //! Reads a user's own order, in the form in which the command prints one.
 
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, anyhow};
-use shardgraph::io::Labels;
+use shardgraph::io::{Labels, read_order};
 use shardgraph::order::InvalidOrder;
 use shardgraph::{Snapshot, VertexId};
 
@@ -14,18 +15,8 @@ pub(super) fn read(
     labels: &Labels,
 ) -> anyhow::Result<Vec<VertexId>> {
     let file = path.display();
-    let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {file}"))?;
-    let find = |name: &str| labels.id(name).filter(|&id| snapshot.contains_vertex(id));
-    let lines = (1u64..).zip(text.trim_start_matches('\u{feff}').lines());
-    lines
-        .filter(|(_, line)| !line.trim().is_empty())
-        .map(|(number, line)| {
-            // A name may itself begin or end with a space.
-            let vertex = find(line).or_else(|| find(line.trim()));
-            vertex
-                .with_context(|| format!("{file}, line {number}: the graph has no vertex `{line}`"))
-        })
-        .collect()
+    let source = File::open(path).with_context(|| format!("cannot read {file}"))?;
+    read_order(source, snapshot, labels).with_context(|| file.to_string())
 }
 
 /// The error, with its vertex spelled as in the input.
