@@ -8,7 +8,8 @@ pub type VertexId = u64;
 /// What a vertex or an edge can carry.
 ///
 /// A value is cloned to both ends of its edge and when a write follows a snapshot, so large ones
-/// belong in an [`Arc`](std::sync::Arc). The type itself may take up to 1,024 bytes.
+/// belong in an [`Arc`](std::sync::Arc). The type itself may take 1,024 bytes on a vertex and 256 on
+/// an edge.
 ///
 /// Its `Clone`, `Drop` and `Default` run under the store's locks. They must not call the graph, or
 /// wait on rayon, whose threads could meanwhile take up a job that does.

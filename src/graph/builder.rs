@@ -19,8 +19,10 @@ const SHARDS_PER_THREAD: usize = 8;
 const DEFAULT_BATCH_SIZE: usize = 1 << 16;
 const DEFAULT_QUEUE_CAPACITY: usize = 8;
 
-/// A page holds hundreds of values and is copied on the stack, where a thread has 2 MiB.
-const MAX_VALUE_BYTES: usize = 1024;
+/// A page has room for 64 vertex values and 384 edge values. Unoptimised code makes about ten
+/// copies of it on the stack, where a thread has 2 MiB.
+const MAX_VERTEX_VALUE_BYTES: usize = 1024;
+const MAX_EDGE_VALUE_BYTES: usize = 256;
 
 const MAX_BATCH_SIZE: usize = 1 << 28;
 
@@ -103,9 +105,13 @@ impl<V, E> GraphBuilder<V, E> {
         V: Value + Default,
         E: Value,
     {
-        let (bytes, max) = (size_of::<V>().max(size_of::<E>()), MAX_VALUE_BYTES);
-        if bytes > max {
-            return Err(BuildError::ValueTooLarge { bytes, max });
+        for (bytes, max) in [
+            (size_of::<V>(), MAX_VERTEX_VALUE_BYTES),
+            (size_of::<E>(), MAX_EDGE_VALUE_BYTES),
+        ] {
+            if bytes > max {
+                return Err(BuildError::ValueTooLarge { bytes, max });
+            }
         }
         let engine =
             Engine::start(&self.choices.settings()?, V::default).map_err(BuildError::Threads)?;

@@ -26,28 +26,30 @@ fn zero_and_huge_settings_are_errors() {
 
 #[test]
 fn the_largest_values_fit_the_stack_and_larger_ones_are_an_error() {
-    let error = Graph::builder()
-        .values::<(), [u8; 1025]>()
-        .build()
-        .unwrap_err();
+    type Words<const N: usize> = [[u64; 8]; N];
+    let vertices = Graph::builder().values::<Words<17>, ()>().build();
     assert!(matches!(
-        error,
-        BuildError::ValueTooLarge { bytes: 1025, .. }
+        vertices,
+        Err(BuildError::ValueTooLarge { max: 1024, .. })
+    ));
+    let edges = Graph::builder().values::<(), Words<5>>().build();
+    assert!(matches!(
+        edges,
+        Err(BuildError::ValueTooLarge { max: 256, .. })
     ));
 
-    type Largest = [[u8; 32]; 32];
     let graph = Graph::builder()
-        .values::<Largest, Largest>()
+        .values::<Words<16>, Words<4>>()
         .build()
         .unwrap();
-    let arc = |v: u64| Update::insert_directed_edge_with(0, v, [[v as u8; 32]; 32]);
+    let arc = |v| Update::insert_directed_edge_with(0, v, [[v; 8]; 4]);
     graph.update(arc(1)).unwrap();
     let first = graph.snapshot();
     graph.update(arc(2)).unwrap();
     let second = graph.snapshot();
     graph.submit((3..5000).map(arc)).unwrap().wait().unwrap();
     assert_eq!((first.degree(0), second.degree(0)), (Some(1), Some(2)));
-    assert_eq!(graph.get_edge(0, 77).unwrap().value, [[77; 32]; 32]);
+    assert_eq!(graph.get_edge(0, 77).unwrap().value, [[77; 8]; 4]);
 }
 
 #[test]

@@ -94,8 +94,8 @@ fn the_table_has_the_seed_and_the_latencies() {
 #[test]
 fn bad_options_are_usage_errors() {
     for (options, complaint) in [
-        ("--seconds 0", "above 0"),
-        ("--seconds NaN", "above 0"),
+        ("--seconds 0", "from 0.001"),
+        ("--seconds NaN", "from 0.001"),
         ("--producers 0", "--producers"),
         ("--scale 99", "--scale"),
         ("--shards 5000", "shards"),
