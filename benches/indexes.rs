@@ -24,6 +24,7 @@ const K: u32 = 10;
 const SINGLE_EDGES: usize = 1000;
 const BATCH: usize = 1000;
 const BATCH_ROUNDS: usize = 9;
+const LARGE_ROUNDS: usize = 3;
 const BATCHES_PER_BUILD: usize = 4;
 /// Larger batches are the sample divided by these. They span the turn from repairing to rebuilding.
 const SHARES: [usize; 4] = [64, 24, 8, 1];
@@ -165,11 +166,17 @@ impl Case<'_> {
         }
         let sizes = SHARES.map(|share| sample.len() / share);
         for size in sizes.into_iter().filter(|&size| size > 2 * BATCH) {
-            // The smaller graph needs a build of its own to compare with.
-            let removal = self.step(Update::remove_edge, &sample[..size]);
-            print_row("remove", size, &[removal], self.time_build());
-            let insertion = self.step(Update::insert_edge, &sample[..size]);
-            print_row("insert", size, &[insertion], build);
+            // The smaller graph needs builds of its own to compare with.
+            let mut timings = [(); 2].map(|()| (Vec::new(), Vec::new()));
+            for _ in 0..LARGE_ROUNDS {
+                for ((steps, builds), (_, change)) in timings.iter_mut().zip(CHANGES) {
+                    steps.push(self.step(change, &sample[..size]));
+                    builds.push(self.time_build());
+                }
+            }
+            for ((steps, builds), (name, _)) in timings.into_iter().zip(CHANGES) {
+                print_row(name, size, &steps, median(builds.into_iter()));
+            }
         }
     }
 }
