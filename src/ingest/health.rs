@@ -103,6 +103,8 @@ pub(super) fn into_message(panic: Box<dyn Any + Send>) -> String {
         .or(panic.downcast_ref::<&str>().copied())
         .unwrap_or("a panic with no message")
         .to_owned();
-    let _ = catch_unwind(AssertUnwindSafe(|| drop(panic))).map_err(std::mem::forget);
+    // A third panic is leaked, as the chain need never end.
+    let discard = |panic| catch_unwind(AssertUnwindSafe(|| drop(panic)));
+    let _ = discard(panic).or_else(discard).map_err(std::mem::forget);
     message
 }
