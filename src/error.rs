@@ -37,11 +37,19 @@ pub enum StoreError {
     /// [`Graph::close`](crate::Graph::close) was called.
     #[error("the graph is closed")]
     Closed,
-    /// A commit panicked, which poisons the store.
+    /// A durable graph could not bring this batch back from its log, so it was not taken. The store
+    /// itself is well.
+    #[error("the batch cannot be logged: {cause}")]
+    #[non_exhaustive]
+    Unloggable {
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A commit panicked, or a durable graph's log could not be written, which poisons the store.
     #[error("a commit failed: {cause}")]
     #[non_exhaustive]
     Failed {
-        /// The message of the panic.
+        /// The message of the panic, or the error.
         cause: String,
     },
 }
@@ -77,7 +85,7 @@ pub enum BuildError {
     #[error("a value of {bytes} bytes is over the limit of {max}; put it in an `Arc` or a `Box`")]
     #[non_exhaustive]
     ValueTooLarge {
-        /// The size of the type.
+        /// The size of the type, or its alignment if that is more.
         bytes: usize,
         /// The most that it may have.
         max: usize,
@@ -85,6 +93,21 @@ pub enum BuildError {
     /// The operating system would not start a thread.
     #[error("cannot start the graph's threads")]
     Threads(#[source] std::io::Error),
+}
+
+impl BuildError {
+    pub(crate) fn check_range(
+        setting: &'static str,
+        value: usize,
+        max: usize,
+    ) -> Result<usize, Self> {
+        let error = Self::OutOfRange {
+            setting,
+            value,
+            max,
+        };
+        (1..=max).contains(&value).then_some(value).ok_or(error)
+    }
 }
 
 /// Two snapshots that had to come from one graph came from two.

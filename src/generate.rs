@@ -12,13 +12,18 @@
 //! assert_eq!(stream.iter().nth(7), Some(stream.pair(7)));
 //! ```
 
-use crate::VertexId;
+use rayon::prelude::*;
+
+use crate::{Graph, StoreError, Update, Value, VertexId};
 
 /// The largest scale of a stream.
 pub const MAX_SCALE: u32 = 32;
 
 /// Pairs per id, as in the Graph 500 benchmark.
 const EDGE_FACTOR: u64 = 16;
+
+/// The pairs between two reports of progress: a few milliseconds' worth.
+const STRETCH: u64 = 1 << 16;
 
 /// A stream of pairs that can be read at any position. The trait is sealed.
 pub trait Pairs: sealed::Sealed {
@@ -40,10 +45,87 @@ pub trait Pairs: sealed::Sealed {
     {
         (0..self.len()).map(|position| self.pair(position))
     }
+
+    /// Inserts all pairs into `graph`, as arcs if `directed`, from every thread of the caller's
+    /// rayon pool. A self loop inserts only its vertex. `progress` is told, from those threads,
+    /// each number of further pairs that have been sent.
+    ///
+    /// ```
+    /// use shardgraph::generate::{Pairs, Rmat};
+    ///
+    /// let graph = shardgraph::Graph::new();
+    /// let left_out = Rmat::new(8, 42).insert_into(&graph, false, |_| {})?;
+    /// assert_eq!(graph.edge_count() + left_out.self_loops + left_out.repeats, 16 * 256);
+    /// # Ok::<(), shardgraph::StoreError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the graph is closed or has failed.
+    fn insert_into<V: Value, E: Value + Default>(
+        &self,
+        graph: &Graph<V, E>,
+        directed: bool,
+        progress: impl Fn(u64) + Sync,
+    ) -> Result<LeftOut, StoreError>
+    where
+        Self: Sized,
+    {
+        let producers = rayon::current_num_threads();
+        let produce = |producer: usize| {
+            // Loops go by a writer of their own, and so stay out of the count of repeats.
+            let (mut edges, mut loops, mut self_loops) = (graph.writer(), graph.writer(), 0);
+            for start in (0..self.len())
+                .step_by(STRETCH as usize)
+                .skip(producer)
+                .step_by(producers)
+            {
+                let end = self.len().min(start + STRETCH);
+                for (u, v) in (start..end).map(|position| self.pair(position)) {
+                    if u == v {
+                        self_loops += 1;
+                        loops.push(Update::insert_vertex(v))?;
+                    } else if directed {
+                        edges.push(Update::insert_directed_edge(u, v))?;
+                    } else {
+                        edges.push(Update::insert_edge(u, v))?;
+                    }
+                }
+                progress(end - start);
+            }
+            let (edges, loops) = (edges.flush()?, loops.flush()?);
+            Ok(LeftOut {
+                self_loops,
+                repeats: edges.unchanged,
+                refused: edges.refused + loops.refused,
+            })
+        };
+        (0..producers)
+            .into_par_iter()
+            .map(produce)
+            .try_reduce(LeftOut::default, |a, b| {
+                Ok(LeftOut {
+                    self_loops: a.self_loops + b.self_loops,
+                    repeats: a.repeats + b.repeats,
+                    refused: a.refused + b.refused,
+                })
+            })
+    }
+}
+
+/// The pairs of which [`Pairs::insert_into`] made no edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Those from a vertex to itself.
+    pub self_loops: usize,
+    /// Those that were there already.
+    pub repeats: usize,
+    /// Those that the graph refused, for instance at its vertex limit.
+    pub refused: usize,
 }
 
 mod sealed {
-    pub trait Sealed {}
+    pub trait Sealed: Sync {}
 
     impl Sealed for super::Rmat {}
     impl Sealed for super::Uniform {}

@@ -10,8 +10,9 @@ use serde::de::value::UnitDeserializer;
 use serde::de::{Error, Unexpected};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::shard::Role;
-use crate::update::{Op, Payload, Shape};
+use crate::shard::Direction;
+use crate::update::{Payload, UpdateKind};
+use crate::values::Merge;
 use crate::{Edge, Update, VertexId};
 
 /// Tagged from outside, which unlike a tag among the fields works in every format.
@@ -66,6 +67,20 @@ enum UpdateForm<V, E> {
         target: VertexId,
     },
     SetEdgeValue {
+        source: VertexId,
+        target: VertexId,
+        value: E,
+    },
+    MergeVertex {
+        vertex: VertexId,
+        value: V,
+    },
+    MergeEdge {
+        source: VertexId,
+        target: VertexId,
+        value: E,
+    },
+    MergeDirectedEdge {
         source: VertexId,
         target: VertexId,
         value: E,
@@ -132,37 +147,53 @@ impl<V: Serialize, E: Serialize + 'static> Serialize for Update<V, E> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         use UpdateForm as Form;
 
-        let Shape {
-            op,
-            ends: [source, target],
-        } = self.shape;
+        let (op, [source, target]) = (self.kind, self.ends);
         let form = match (op, &self.payload) {
-            (Op::InsertVertex, Payload::Vertex(value)) => Form::InsertVertexWith {
+            _ if self.expires() => {
+                return Err(serde::ser::Error::custom(
+                    "an expiry has no serialized form",
+                ));
+            }
+            (_, Payload::Vertex(value)) if self.merges() => Form::MergeVertex {
                 vertex: source,
                 value,
             },
-            (Op::InsertVertex, _) => Form::InsertVertex { vertex: source },
-            (Op::RemoveVertex, _) => Form::RemoveVertex { vertex: source },
-            (Op::SetVertexValue, Payload::Vertex(value)) => Form::SetVertexValue {
+            (UpdateKind::InsertEdge, Payload::Edge(value)) if self.merges() => Form::MergeEdge {
+                source,
+                target,
+                value,
+            },
+            (_, Payload::Edge(value)) if self.merges() => Form::MergeDirectedEdge {
+                source,
+                target,
+                value,
+            },
+            (UpdateKind::InsertVertex, Payload::Vertex(value)) => Form::InsertVertexWith {
                 vertex: source,
                 value,
             },
-            (Op::InsertEdge, Payload::Edge(value)) => Form::InsertEdge {
+            (UpdateKind::InsertVertex, _) => Form::InsertVertex { vertex: source },
+            (UpdateKind::RemoveVertex, _) => Form::RemoveVertex { vertex: source },
+            (UpdateKind::SetVertexValue, Payload::Vertex(value)) => Form::SetVertexValue {
+                vertex: source,
+                value,
+            },
+            (UpdateKind::InsertEdge, Payload::Edge(value)) => Form::InsertEdge {
                 source,
                 target,
                 value: Implied::of(value),
             },
-            (Op::InsertDirectedEdge, Payload::Edge(value)) => Form::InsertDirectedEdge {
+            (UpdateKind::InsertDirectedEdge, Payload::Edge(value)) => Form::InsertDirectedEdge {
                 source,
                 target,
                 value: Implied::of(value),
             },
-            (Op::RemoveEdge, _) => Form::RemoveEdge { source, target },
-            (Op::MakeUndirected, _) => Form::MakeUndirected { source, target },
-            (Op::ReverseDirection, _) => Form::ReverseDirection { source, target },
-            (Op::SetDirectionFrom, _) => Form::SetDirectionFrom { source, target },
-            (Op::SetDirectionTo, _) => Form::SetDirectionTo { source, target },
-            (Op::SetEdgeValue, Payload::Edge(value)) => Form::SetEdgeValue {
+            (UpdateKind::RemoveEdge, _) => Form::RemoveEdge { source, target },
+            (UpdateKind::MakeUndirected, _) => Form::MakeUndirected { source, target },
+            (UpdateKind::ReverseDirection, _) => Form::ReverseDirection { source, target },
+            (UpdateKind::SetDirectionFrom, _) => Form::SetDirectionFrom { source, target },
+            (UpdateKind::SetDirectionTo, _) => Form::SetDirectionTo { source, target },
+            (UpdateKind::SetEdgeValue, Payload::Edge(value)) => Form::SetEdgeValue {
                 source,
                 target,
                 value,
@@ -174,11 +205,48 @@ impl<V: Serialize, E: Serialize + 'static> Serialize for Update<V, E> {
 }
 
 /// An unknown tag or field is an error, and so is a missing value that is not `()` or an `Option`.
+/// These types need not merge, so a merge is one too: see [`Update::deserialize_merging`].
 impl<'de, V: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Update<V, E> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::of_plain_form(UpdateForm::deserialize(deserializer)?)
+    }
+}
+
+impl<'de, V: Deserialize<'de>, E: Deserialize<'de>> Update<V, E> {
+    /// Deserializes any update, merges included. It fits `#[serde(deserialize_with)]`.
+    ///
+    /// # Errors
+    /// As for [`Deserialize`].
+    pub fn deserialize_merging<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>
+    where
+        V: Merge,
+        E: Merge,
+    {
+        Ok(match UpdateForm::deserialize(deserializer)? {
+            UpdateForm::MergeVertex { vertex, value } => Self::merge_vertex(vertex, value),
+            UpdateForm::MergeEdge {
+                source,
+                target,
+                value,
+            } => Self::merge_edge(source, target, value),
+            UpdateForm::MergeDirectedEdge {
+                source,
+                target,
+                value,
+            } => Self::merge_directed_edge(source, target, value),
+            form => Self::of_plain_form::<D::Error>(form)?,
+        })
+    }
+
+    fn of_plain_form<F: Error>(form: UpdateForm<V, E>) -> Result<Self, F> {
         use UpdateForm as Form;
 
-        Ok(match Form::<V, E>::deserialize(deserializer)? {
+        Ok(match form {
+            Form::MergeVertex { .. } | Form::MergeEdge { .. } | Form::MergeDirectedEdge { .. } => {
+                return Err(F::custom(
+                    "a merge is read by `Update::deserialize_merging`",
+                ));
+            }
             Form::InsertVertex { vertex } => Self::insert_vertex(vertex),
             Form::InsertVertexWith { vertex, value } => Self::insert_vertex_with(vertex, value),
             Form::RemoveVertex { vertex } => Self::remove_vertex(vertex),
@@ -187,12 +255,12 @@ impl<'de, V: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Update<
                 source,
                 target,
                 value,
-            } => Self::insert_edge_with(source, target, value.resolve()?),
+            } => Self::insert_edge_with(source, target, value.resolve::<F>()?),
             Form::InsertDirectedEdge {
                 source,
                 target,
                 value,
-            } => Self::insert_directed_edge_with(source, target, value.resolve()?),
+            } => Self::insert_directed_edge_with(source, target, value.resolve::<F>()?),
             Form::RemoveEdge { source, target } => Self::remove_edge(source, target),
             Form::MakeUndirected { source, target } => Self::make_undirected(source, target),
             Form::ReverseDirection { source, target } => Self::reverse_direction(source, target),
@@ -228,11 +296,16 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Edge<T> {
                 &"a target other than the source",
             ));
         }
-        let role = if edge.directed {
-            Role::Outgoing
+        let direction = if edge.directed {
+            Direction::Outgoing
         } else {
-            Role::Undirected
+            Direction::Undirected
         };
-        Ok(Self::from_half(edge.source, role, edge.target, edge.value))
+        Ok(Self::from_half(
+            edge.source,
+            direction,
+            edge.target,
+            edge.value,
+        ))
     }
 }

@@ -3,18 +3,19 @@
 //! `loom-tests` compiles the protocol against its own version of this module, so a primitive that
 //! is named anywhere else is one that loom does not see.
 
-use std::io;
+use std::cell::Cell;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
+use std::{hint, io};
 
 use rayon::prelude::*;
 
-pub(crate) use crossbeam::channel::{Receiver, Sender, TrySendError, bounded};
-pub(crate) use parking_lot::{Mutex, RwLock, RwLockReadGuard};
+pub(crate) use crossbeam::channel::{Receiver, Sender, TrySendError, bounded, unbounded};
+pub(crate) use parking_lot::{Mutex, MutexGuard};
 pub(crate) use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering, fence};
-pub(crate) use std::thread::{JoinHandle, ThreadId, yield_now};
+pub(crate) use std::thread::{JoinHandle, ThreadId};
 
 pub(crate) fn spawn(
     name: String,
@@ -25,6 +26,51 @@ pub(crate) fn spawn(
 
 pub(crate) fn current_thread() -> ThreadId {
     thread::current().id()
+}
+
+/// A small number for this thread. Threads that first ask one after the other get successive ones.
+#[inline]
+pub(crate) fn thread_number() -> usize {
+    static GIVEN: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
+    if NUMBER.get() == 0 {
+        NUMBER.set(GIVEN.fetch_add(1, Ordering::Relaxed).wrapping_add(1));
+    }
+    NUMBER.get()
+}
+
+/// About ten microseconds of spinning, which outlasts a window of halves or the rebuilding of a table.
+const SPINS: u32 = 400;
+
+/// Waits a moment for another thread: by spinning, and then, as it must have lost its core, by
+/// giving up ours.
+#[inline]
+pub(crate) fn back_off(attempts: &mut u32) {
+    *attempts = attempts.saturating_add(1);
+    match *attempts {
+        ..SPINS => hint::spin_loop(),
+        SPINS..1000 => thread::yield_now(),
+        _ => thread::sleep(std::time::Duration::from_micros(50)),
+    }
+}
+
+/// The lock, if it can be had by spinning for about as long as a small batch holds it.
+#[inline]
+pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    (0..5 * SPINS).find_map(|_| mutex.try_lock().or_else(|| (hint::spin_loop(), None).1))
+}
+
+/// Takes a lock that is mostly held for microseconds. Once one waiter parks, every unlock has to wake
+/// one, so it first spins, and then yields in case the holder has lost its core.
+#[inline]
+pub(crate) fn lock_patiently<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    let attempt = |_| lock_soon(mutex).or_else(|| (thread::yield_now(), None).1);
+    (0..16).find_map(attempt).unwrap_or_else(|| mutex.lock())
+}
+
+/// Hands the lock to whoever has waited longest, where a plain unlock lets this thread take it again.
+pub(crate) fn unlock_fairly<T>(guard: MutexGuard<'_, T>) {
+    MutexGuard::unlock_fair(guard);
 }
 
 /// Parks the thread until the future is ready, so that a blocking call and its async form share
@@ -48,51 +94,82 @@ pub(crate) fn block_on<T>(future: impl Future<Output = T>) -> T {
     }
 }
 
-/// The store's own rayon pool. It runs commits only: a worker that waits steals other jobs, and a
-/// stolen job that wanted a lock of the store would deadlock.
-pub(crate) struct Pool {
-    rayon: rayon::ThreadPool,
-    /// Declared last, because the workers end only once `rayon` is dropped.
-    _workers: Workers,
+/// The rayon threads that share the passes of large epochs. They run nothing else: a worker that
+/// waits steals other jobs, and a stolen job that wanted a lock of the store would deadlock.
+#[derive(Default)]
+pub(crate) struct Workers {
+    /// `None` if the committer works alone.
+    rayon: Option<rayon::ThreadPool>,
+    /// Declared last, because the threads end only once `rayon` is dropped.
+    _threads: Joined,
 }
 
-struct Workers(Vec<JoinHandle<()>>);
+#[derive(Default)]
+struct Joined(Vec<JoinHandle<()>>);
 
-impl Drop for Workers {
+impl Drop for Joined {
     fn drop(&mut self) {
-        for worker in self.0.drain(..) {
+        for thread in self.0.drain(..) {
             // rayon hands the panic of a job to whoever waits for it, so none can end a worker.
-            let _ = worker.join();
+            let _ = thread.join();
         }
     }
 }
 
-impl Pool {
-    /// With fewer updates than this, waking the workers takes longer than the epoch would.
-    pub(crate) const MIN_UPDATES: usize = 1024;
-
+impl Workers {
     pub(crate) fn new(threads: usize) -> io::Result<Self> {
-        let mut workers = Workers(Vec::new());
-        let rayon = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .spawn_handler(|worker| {
-                let name = format!("shardgraph-{}", worker.index());
-                workers.0.push(spawn(name, || worker.run())?);
-                Ok(())
-            })
-            .build()
-            .map_err(io::Error::other)?;
+        let mut joined = Joined::default();
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let builder = builder.spawn_handler(|worker| {
+            let name = format!("shardgraph-{}", worker.index());
+            joined.0.push(spawn(name, || worker.run())?);
+            Ok(())
+        });
+        let rayon = (threads > 1).then(|| builder.build()).transpose();
         Ok(Self {
-            rayon,
-            _workers: workers,
+            rayon: rayon.map_err(io::Error::other)?,
+            _threads: joined,
         })
     }
 
-    /// Runs one task per item, and returns when all have ended.
+    /// Moves `work` to one of the threads, so that its passes need not each be handed over.
+    pub(crate) fn enter<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.rayon {
+            Some(rayon) => rayon.install(work),
+            None => work(),
+        }
+    }
+
+    /// Runs one task per item, and returns when all have ended. Each thread starts with the same share
+    /// of the items every time, so that a shard stays in one core's cache, and then helps the others.
     pub(crate) fn for_each<T: Send>(&self, items: &mut [T], task: impl Fn(usize, &mut T) + Sync) {
-        self.rayon.install(|| {
-            let items = items.par_iter_mut().with_max_len(1).enumerate();
-            items.for_each(|(index, item)| task(index, item));
+        let Some(rayon) = self.rayon.as_ref().filter(|_| items.len() > 1) else {
+            return (items.iter_mut().enumerate()).for_each(|(at, item)| task(at, item));
+        };
+        let len = items.len().div_ceil(rayon.current_num_threads());
+        let shares = items.chunks_mut(len).enumerate();
+        let shares: Vec<_> = shares
+            .map(|(at, share)| Mutex::new((at * len..at * len + share.len()).zip(share)))
+            .collect();
+        let work = |_| {
+            let home = rayon::current_thread_index().unwrap_or(0);
+            for offset in 0..shares.len() {
+                let share = &shares[(home + offset) % shares.len()];
+                let next = || {
+                    if offset == 0 {
+                        share.lock().next()
+                    } else {
+                        share.lock().next_back()
+                    }
+                };
+                std::iter::from_fn(next).for_each(|(at, item)| task(at, item));
+            }
+        };
+        rayon.install(|| {
+            (0..shares.len())
+                .into_par_iter()
+                .with_max_len(1)
+                .for_each(work)
         });
     }
 }

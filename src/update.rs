@@ -1,6 +1,9 @@
 //! Updates as values.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use crate::values::{Expire, Keep, Merge};
 
 /// A vertex. Every value is valid.
 pub type VertexId = u64;
@@ -11,7 +14,7 @@ pub type VertexId = u64;
 /// belong in an [`Arc`](std::sync::Arc). The type itself may take 1,024 bytes on a vertex and 256 on
 /// an edge.
 ///
-/// Its `Clone`, `Drop` and `Default` run under the store's locks. They must not call the graph, or
+/// Its `Clone`, `Drop` and `Default` run under the commit lock. They must not call the graph, or
 /// wait on rayon, whose threads could meanwhile take up a job that does.
 pub trait Value: Clone + Send + Sync + 'static {}
 
@@ -48,37 +51,87 @@ impl<T: Clone + Send + Sync + 'static> Value for T {}
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[must_use = "an update does nothing until it is given to a graph"]
 pub struct Update<V = (), E = ()> {
-    pub(crate) shape: Shape,
-    pub(crate) payload: Payload<V, E>,
-}
-
-/// An update without its value. For a vertex update both ends are that vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Shape {
-    pub(crate) op: Op,
+    /// For an update of a vertex, both are that vertex.
     pub(crate) ends: [VertexId; 2],
+    pub(crate) kind: UpdateKind,
+    pub(crate) payload: Payload<V, E>,
+    pub(crate) rule: Option<RuleSource<V, E>>,
 }
 
+/// What an update does with a value that it finds. A graph's types need not merge or expire, so the
+/// update brings the function along.
+pub(crate) enum Rule<V, E> {
+    MergeVertex(fn(&mut V, &V)),
+    MergeEdge(fn(&mut E, &E)),
+    Expire {
+        has_expired: fn(&E, &E) -> bool,
+        is_kept: fn(&V) -> bool,
+    },
+}
+
+/// A [`Rule`] in one word. The kind and the types of an update settle which, so all are equal.
+#[derive(Clone)]
+pub(crate) struct RuleSource<V, E>(fn() -> Rule<V, E>);
+
+impl<V, E> PartialEq for RuleSource<V, E> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<V, E> Eq for RuleSource<V, E> {}
+
+impl<V, E> Hash for RuleSource<V, E> {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+/// What an [`Update`] does, named after its constructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Op {
+#[non_exhaustive]
+pub enum UpdateKind {
+    /// [`Update::insert_edge`], with or without a value.
     InsertEdge,
+    /// [`Update::insert_directed_edge`], with or without a value.
     InsertDirectedEdge,
+    /// [`Update::remove_edge`].
     RemoveEdge,
+    /// [`Update::make_undirected`].
     MakeUndirected,
+    /// [`Update::reverse_direction`].
     ReverseDirection,
+    /// [`Update::set_direction_from`].
     SetDirectionFrom,
+    /// [`Update::set_direction_to`].
     SetDirectionTo,
+    /// [`Update::set_edge_value`].
     SetEdgeValue,
-    /// Not an update, but what removing a vertex asks of each of its neighbours.
-    Detach,
+    /// [`Update::insert_vertex`], with or without a value.
     InsertVertex,
+    /// [`Update::remove_vertex`].
     RemoveVertex,
+    /// [`Update::set_vertex_value`].
     SetVertexValue,
 }
 
-impl Op {
+impl UpdateKind {
+    /// The update of this kind on these ends, with the default value if it needs one. An update of
+    /// a vertex ignores `v`.
     #[inline]
-    pub(crate) fn is_on_vertex(self) -> bool {
+    pub fn on<V: Default, E: Default>(self, u: VertexId, v: VertexId) -> Update<V, E> {
+        let payload = match self {
+            Self::InsertEdge | Self::InsertDirectedEdge | Self::SetEdgeValue => {
+                Payload::Edge(E::default())
+            }
+            Self::SetVertexValue => Payload::Vertex(V::default()),
+            _ => Payload::None,
+        };
+        Update::new(self, u, if self.is_on_vertex() { u } else { v }, payload)
+    }
+
+    /// Whether it names one vertex, and not a pair.
+    #[must_use]
+    #[inline]
+    pub fn is_on_vertex(self) -> bool {
         matches!(
             self,
             Self::InsertVertex | Self::RemoveVertex | Self::SetVertexValue
@@ -86,19 +139,13 @@ impl Op {
     }
 
     /// Whether it creates the vertices that it names.
+    #[must_use]
     #[inline]
-    pub(crate) fn is_insert(self) -> bool {
+    pub fn is_insert(self) -> bool {
         matches!(
             self,
             Self::InsertEdge | Self::InsertDirectedEdge | Self::InsertVertex
         )
-    }
-}
-
-impl Shape {
-    #[inline]
-    pub(crate) fn is_self_loop(self) -> bool {
-        self.ends[0] == self.ends[1] && !self.op.is_on_vertex()
     }
 }
 
@@ -110,31 +157,95 @@ pub(crate) enum Payload<V, E> {
     Edge(E),
 }
 
+impl<V, E> Payload<V, E> {
+    #[inline]
+    pub(crate) fn vertex(&self) -> Option<&V> {
+        match self {
+            Self::Vertex(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn edge(&self) -> Option<&E> {
+        match self {
+            Self::Edge(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
 impl<V, E> Update<V, E> {
     #[inline]
-    fn new(op: Op, u: VertexId, v: VertexId, payload: Payload<V, E>) -> Self {
-        let shape = Shape { op, ends: [u, v] };
-        Self { shape, payload }
+    fn new(kind: UpdateKind, u: VertexId, v: VertexId, payload: Payload<V, E>) -> Self {
+        Self {
+            ends: [u, v],
+            kind,
+            payload,
+            rule: None,
+        }
+    }
+
+    #[inline]
+    fn with_rule(self, rule: fn() -> Rule<V, E>) -> Self {
+        let rule = Some(RuleSource(rule));
+        Self { rule, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn rule(&self) -> Option<Rule<V, E>> {
+        self.rule.as_ref().map(|source| source.0())
+    }
+
+    #[inline]
+    pub(crate) fn is_self_loop(&self) -> bool {
+        self.ends[0] == self.ends[1] && !self.kind.is_on_vertex()
+    }
+
+    /// Whether it is an insert that merges its value into one that it finds.
+    #[must_use]
+    #[inline]
+    pub fn merges(&self) -> bool {
+        self.rule.is_some() && self.kind.is_insert()
+    }
+
+    #[inline]
+    pub(crate) fn expires(&self) -> bool {
+        self.rule.is_some() && !self.kind.is_insert()
+    }
+
+    /// What it does.
+    #[must_use]
+    #[inline]
+    pub fn kind(&self) -> UpdateKind {
+        self.kind
+    }
+
+    /// The `u` and the `v` that it was made with. For an update of a vertex, both are that vertex.
+    #[must_use]
+    #[inline]
+    pub fn ends(&self) -> (VertexId, VertexId) {
+        self.ends.into()
     }
 
     /// Inserts a vertex with the default value, unless it exists.
     pub fn insert_vertex(v: VertexId) -> Self {
-        Self::new(Op::InsertVertex, v, v, Payload::None)
+        Self::new(UpdateKind::InsertVertex, v, v, Payload::None)
     }
 
     /// Inserts a vertex with this value, unless it exists.
     pub fn insert_vertex_with(v: VertexId, value: V) -> Self {
-        Self::new(Op::InsertVertex, v, v, Payload::Vertex(value))
+        Self::new(UpdateKind::InsertVertex, v, v, Payload::Vertex(value))
     }
 
     /// Removes a vertex and all its edges, in O(degree).
     pub fn remove_vertex(v: VertexId) -> Self {
-        Self::new(Op::RemoveVertex, v, v, Payload::None)
+        Self::new(UpdateKind::RemoveVertex, v, v, Payload::None)
     }
 
     /// Overwrites the value of a vertex. Refused if it does not exist.
     pub fn set_vertex_value(v: VertexId, value: V) -> Self {
-        Self::new(Op::SetVertexValue, v, v, Payload::Vertex(value))
+        Self::new(UpdateKind::SetVertexValue, v, v, Payload::Vertex(value))
     }
 
     /// Inserts the undirected edge u–v with the default value. Refused if an arc joins the two.
@@ -147,7 +258,7 @@ impl<V, E> Update<V, E> {
 
     /// Inserts the undirected edge u–v with this value. Refused if an arc joins the two.
     pub fn insert_edge_with(u: VertexId, v: VertexId, value: E) -> Self {
-        Self::new(Op::InsertEdge, u, v, Payload::Edge(value))
+        Self::new(UpdateKind::InsertEdge, u, v, Payload::Edge(value))
     }
 
     /// Inserts the arc u→v with the default value. Refused if u–v exists.
@@ -160,46 +271,91 @@ impl<V, E> Update<V, E> {
 
     /// Inserts the arc u→v with this value. Refused if u–v exists.
     pub fn insert_directed_edge_with(u: VertexId, v: VertexId, value: E) -> Self {
-        Self::new(Op::InsertDirectedEdge, u, v, Payload::Edge(value))
+        Self::new(UpdateKind::InsertDirectedEdge, u, v, Payload::Edge(value))
     }
 
     /// Removes u–v or u→v. Both vertices stay, and so does an arc v→u.
     pub fn remove_edge(u: VertexId, v: VertexId) -> Self {
-        Self::new(Op::RemoveEdge, u, v, Payload::None)
+        Self::new(UpdateKind::RemoveEdge, u, v, Payload::None)
     }
 
     /// Turns the one arc between the two, whichever way it points, into u–v.
     pub fn make_undirected(u: VertexId, v: VertexId) -> Self {
-        Self::new(Op::MakeUndirected, u, v, Payload::None)
+        Self::new(UpdateKind::MakeUndirected, u, v, Payload::None)
     }
 
     /// Turns u→v into v→u. Refused unless u→v is all that joins the two.
     pub fn reverse_direction(u: VertexId, v: VertexId) -> Self {
-        Self::new(Op::ReverseDirection, u, v, Payload::None)
+        Self::new(UpdateKind::ReverseDirection, u, v, Payload::None)
     }
 
     /// Turns the one edge between the two into u→v.
     pub fn set_direction_from(u: VertexId, v: VertexId) -> Self {
-        Self::new(Op::SetDirectionFrom, u, v, Payload::None)
+        Self::new(UpdateKind::SetDirectionFrom, u, v, Payload::None)
     }
 
     /// Turns the one edge between the two into v→u.
     pub fn set_direction_to(u: VertexId, v: VertexId) -> Self {
-        Self::new(Op::SetDirectionTo, u, v, Payload::None)
+        Self::new(UpdateKind::SetDirectionTo, u, v, Payload::None)
     }
 
     /// Overwrites the value of u–v or u→v. Refused if neither exists.
     pub fn set_edge_value(u: VertexId, v: VertexId, value: E) -> Self {
-        Self::new(Op::SetEdgeValue, u, v, Payload::Edge(value))
+        Self::new(UpdateKind::SetEdgeValue, u, v, Payload::Edge(value))
+    }
+
+    /// Inserts a vertex with this value, or [merges](Merge) the value into the one that it has.
+    pub fn merge_vertex(v: VertexId, value: V) -> Self
+    where
+        V: Merge,
+    {
+        Self::insert_vertex_with(v, value).with_rule(|| Rule::MergeVertex(V::merge))
+    }
+
+    /// Inserts u–v with this value, or [merges](Merge) the value into the one that it has. It answers
+    /// `true` either way, and is refused if an arc joins the two.
+    pub fn merge_edge(u: VertexId, v: VertexId, value: E) -> Self
+    where
+        E: Merge,
+    {
+        Self::insert_edge_with(u, v, value).with_rule(|| Rule::MergeEdge(E::merge))
+    }
+
+    /// Inserts u→v with this value, or [merges](Merge) the value into the one that it has. It answers
+    /// `true` either way, and is refused if u–v exists.
+    pub fn merge_directed_edge(u: VertexId, v: VertexId, value: E) -> Self
+    where
+        E: Merge,
+    {
+        Self::insert_directed_edge_with(u, v, value).with_rule(|| Rule::MergeEdge(E::merge))
+    }
+
+    /// Removes u–v or u→v if its value has expired, and answers whether it did. Either way, it then
+    /// removes each end that has no edge and is not kept.
+    pub(crate) fn expire_edge(u: VertexId, v: VertexId, deadline: E) -> Self
+    where
+        V: Keep,
+        E: Expire,
+    {
+        let removal = Self::new(UpdateKind::RemoveEdge, u, v, Payload::Edge(deadline));
+        removal.with_rule(|| Rule::Expire {
+            has_expired: E::has_expired,
+            is_kept: V::is_kept,
+        })
     }
 }
 
 impl<V: fmt::Debug, E: fmt::Debug> fmt::Debug for Update<V, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Shape { op, ends: [u, v] } = self.shape;
-        let mut tuple = f.debug_tuple(&format!("{op:?}"));
+        let (kind, [u, v]) = (self.kind, self.ends);
+        let name = format!("{kind:?}");
+        let mut tuple = f.debug_tuple(&match self.rule {
+            Some(_) if self.expires() => name.replace("Remove", "Expire"),
+            Some(_) => name.replace("Insert", "Merge"),
+            None => name,
+        });
         tuple.field(&u);
-        if !op.is_on_vertex() {
+        if !kind.is_on_vertex() {
             tuple.field(&v);
         }
         match &self.payload {

@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use std::num::NonZero;
 use std::sync::Arc;
 
-use super::Graph;
+use super::handle::{Graph, expect};
 use crate::error::BuildError;
-use crate::ingest::{Engine, Settings};
+use crate::ingest::{Engine, Settings, ThreadPool};
 use crate::shard::MAX_SHARDS;
 use crate::update::Value;
 
@@ -16,13 +16,23 @@ use crate::update::Value;
 /// stay in a core's cache while it is worked on.
 const SHARDS_PER_THREAD: usize = 8;
 
-const DEFAULT_BATCH_SIZE: usize = 1 << 16;
-const DEFAULT_QUEUE_CAPACITY: usize = 8;
+/// About a millisecond of work for two threads, so that an epoch can be short.
+const DEFAULT_BATCH_SIZE: usize = 1 << 14;
+const DEFAULT_QUEUE_CAPACITY: usize = 32;
 
 /// A page has room for 64 vertex values and 384 edge values. Unoptimised code makes about ten
 /// copies of it on the stack, where a thread has 2 MiB.
 const MAX_VERTEX_VALUE_BYTES: usize = 1024;
 const MAX_EDGE_VALUE_BYTES: usize = 256;
+
+/// Up to here, handing a batch to a committer and back takes longer than committing it.
+const DIRECT_BELOW: usize = 257;
+
+/// With fewer updates than this, waking the workers takes longer than the epoch would.
+const SERIAL_BELOW: usize = 1024;
+
+/// Each takes two cache lines, and a shard looks at all before it frees anything.
+const MAX_READER_STRIPES: usize = 32;
 
 const MAX_BATCH_SIZE: usize = 1 << 28;
 
@@ -43,8 +53,9 @@ pub struct GraphBuilder<V = (), E = ()> {
     values: PhantomData<fn() -> (V, E)>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Choices {
+    pool: Option<ThreadPool>,
     shards: Option<usize>,
     threads: Option<usize>,
     batch_size: Option<usize>,
@@ -66,15 +77,22 @@ impl<V, E> GraphBuilder<V, E> {
         self
     }
 
+    /// Commits epochs on a pool that other graphs may share, and starts no threads of its own. The
+    /// pool's threads then stand in for [`threads`](Self::threads).
+    pub fn pool(mut self, pool: &ThreadPool) -> Self {
+        self.choices.pool = Some(pool.clone());
+        self
+    }
+
     /// The updates that a [`Writer`](crate::Writer) buffers before it sends them, up to 2^28. The
-    /// default is 65,536. A buffered update takes about 33 bytes, besides its value.
+    /// default is 16,384. A buffered update takes about 32 bytes, besides its value.
     pub fn batch_size(mut self, updates: usize) -> Self {
         self.choices.batch_size = Some(updates);
         self
     }
 
     /// The batches that may wait for the next epoch before producers have to, up to 2^20. The
-    /// default is 8.
+    /// default is 32.
     pub fn queue_capacity(mut self, batches: usize) -> Self {
         self.choices.queue_capacity = Some(batches);
         self
@@ -105,16 +123,21 @@ impl<V, E> GraphBuilder<V, E> {
         V: Value + Default,
         E: Value,
     {
+        // A type of no size still takes its alignment in every record.
         for (bytes, max) in [
-            (size_of::<V>(), MAX_VERTEX_VALUE_BYTES),
-            (size_of::<E>(), MAX_EDGE_VALUE_BYTES),
+            (size_of::<V>().max(align_of::<V>()), MAX_VERTEX_VALUE_BYTES),
+            (size_of::<E>().max(align_of::<E>()), MAX_EDGE_VALUE_BYTES),
         ] {
             if bytes > max {
                 return Err(BuildError::ValueTooLarge { bytes, max });
             }
         }
-        let engine =
-            Engine::start(&self.choices.settings()?, V::default).map_err(BuildError::Threads)?;
+        let (settings, threads) = self.choices.settings()?;
+        let pool = self
+            .choices
+            .pool
+            .map_or_else(|| ThreadPool::start(1, threads), Ok);
+        let engine = Engine::start(&settings, pool.map_err(BuildError::Threads)?, V::default);
         Ok(Graph {
             engine: Arc::new(engine),
         })
@@ -122,22 +145,18 @@ impl<V, E> GraphBuilder<V, E> {
 }
 
 impl Choices {
-    fn settings(self) -> Result<Settings, BuildError> {
-        let choose = |setting, choice: Option<usize>, default: usize, max: usize| match choice {
-            None => Ok(default.min(max)),
-            Some(value) if (1..=max).contains(&value) => Ok(value),
-            Some(value) => Err(BuildError::OutOfRange {
-                setting,
-                value,
-                max,
-            }),
+    /// With the number of threads.
+    fn settings(&self) -> Result<(Settings, usize), BuildError> {
+        let choose = |setting, choice: Option<usize>, default: usize, max: usize| {
+            BuildError::check_range(setting, choice.unwrap_or(default.min(max)), max)
         };
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let threads = choose("threads", self.threads, cores, MAX_SHARDS)?;
+        let threads = self.pool.as_ref().map_or(threads, ThreadPool::threads);
         let shards = (threads * SHARDS_PER_THREAD).next_power_of_two();
-        Ok(Settings {
-            shards: choose("shards", self.shards, shards, MAX_SHARDS)?,
-            threads,
+        let shards = choose("shards", self.shards, shards, MAX_SHARDS)?;
+        let settings = Settings {
+            shards,
             batch_size: choose(
                 "batch_size",
                 self.batch_size,
@@ -151,8 +170,13 @@ impl Choices {
                 MAX_QUEUE_CAPACITY,
             )?,
             vertex_limit: choose("vertex_limit", self.vertex_limit, usize::MAX, usize::MAX)?,
+            direct_below: DIRECT_BELOW,
+            // The passes cost something for each pair of shards.
+            serial_below: SERIAL_BELOW.max(shards * shards / 32),
+            reader_stripes: (2 * cores).min(MAX_READER_STRIPES),
             seed: RandomState::new().hash_one(0),
-        })
+        };
+        Ok((settings, threads))
     }
 }
 
@@ -168,7 +192,7 @@ impl Default for GraphBuilder {
 impl<V, E> Clone for GraphBuilder<V, E> {
     fn clone(&self) -> Self {
         Self {
-            choices: self.choices,
+            choices: self.choices.clone(),
             values: PhantomData,
         }
     }
@@ -177,5 +201,45 @@ impl<V, E> Clone for GraphBuilder<V, E> {
 impl<V, E> fmt::Debug for GraphBuilder<V, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("GraphBuilder").field(&self.choices).finish()
+    }
+}
+
+impl Graph {
+    /// An empty graph with no values and the default settings.
+    ///
+    /// # Panics
+    /// If its threads cannot be started. [`GraphBuilder::build`] returns that as an error.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Settings for a new graph, and the way to give it values.
+    pub fn builder() -> GraphBuilder {
+        GraphBuilder::default()
+    }
+}
+
+/// An empty graph with the default settings. Panics if its threads cannot be started.
+impl<V: Value + Default, E: Value> Default for Graph<V, E> {
+    fn default() -> Self {
+        expect(Graph::builder().values().build())
+    }
+}
+
+/// A default graph, extended by updates, by pairs, or by pairs with values.
+///
+/// ```
+/// let path: shardgraph::Graph = [(1, 2), (2, 3)].into_iter().collect();
+/// assert_eq!(path.degree(2), Some(2));
+/// ```
+impl<V: Value + Default, E: Value, T> FromIterator<T> for Graph<V, E>
+where
+    Self: Extend<T>,
+{
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut graph = Self::default();
+        graph.extend(items);
+        graph
     }
 }

@@ -1,9 +1,10 @@
 //! The ways to read a live graph.
 
-use super::{Graph, expect};
+use super::handle::{Graph, expect};
 use crate::error::StoreError;
-use crate::merge::{DegreeClass, DegreeHistogram, Edge, Snapshot, Summary, TopDegree};
-use crate::shard::{Record, Role};
+use crate::merge::{DegreeClass, DegreeHistogram, Summary, TopDegree};
+use crate::shard::{Abandoned, DenseIndex, Direction, Lookup, Vertex};
+use crate::snapshot::{Edge, Snapshot};
 use crate::sync::block_on;
 use crate::update::{Value, VertexId};
 
@@ -22,7 +23,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     #[must_use]
     #[inline]
     pub fn summary(&self) -> Summary {
-        self.engine.store.summary()
+        self.engine.shared.summary()
     }
 
     /// The number of vertices, from the [`summary`](Self::summary).
@@ -38,7 +39,8 @@ impl<V: Value, E: Value> Graph<V, E> {
     }
 
     /// The `count` vertices of highest degree, in O(shards + count × log shards). It waits for the
-    /// epoch in progress, and holds off the next.
+    /// epoch in progress, and holds off the next while it moves the vertices whose degrees have changed
+    /// to their buckets, which takes a few milliseconds at most.
     ///
     /// ```
     /// let graph: shardgraph::Graph = [(1, 2), (1, 3), (1, 4), (2, 3)].into_iter().collect();
@@ -49,8 +51,8 @@ impl<V: Value, E: Value> Graph<V, E> {
     pub fn top_degree(&self, count: usize) -> TopDegree {
         expect(
             self.engine
-                .store
-                .between_epochs(|epoch, shards| TopDegree::merge(epoch, shards, count)),
+                .shared
+                .by_degree(|epoch, shards| TopDegree::merge(epoch, shards, count)),
         )
     }
 
@@ -58,7 +60,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// waits as [`top_degree`](Self::top_degree) does.
     #[must_use]
     pub fn degree_histogram(&self) -> DegreeHistogram {
-        expect(self.engine.store.between_epochs(DegreeHistogram::merge))
+        expect(self.engine.shared.by_degree(DegreeHistogram::merge))
     }
 
     /// The vertices of exactly this degree, read from their buckets. It waits as
@@ -67,8 +69,8 @@ impl<V: Value, E: Value> Graph<V, E> {
     pub fn vertices_of_degree(&self, degree: usize) -> DegreeClass {
         expect(
             self.engine
-                .store
-                .between_epochs(|epoch, shards| DegreeClass::merge(epoch, shards, degree)),
+                .shared
+                .by_degree(|epoch, shards| DegreeClass::merge(epoch, shards, degree)),
         )
     }
 
@@ -83,11 +85,21 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// # Errors
     /// If a commit has failed.
     pub fn try_snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
-        self.engine.store.snapshot()
+        self.engine.shared.snapshot()
+    }
+
+    /// A snapshot for work that nobody waits for, so it does not make the next epochs shorter.
+    pub(crate) fn background_snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
+        self.engine.shared.background_snapshot()
+    }
+
+    /// The snapshots that somebody still holds, oldest first.
+    pub(crate) fn live_snapshots(&self) -> Vec<Snapshot<V, E>> {
+        self.engine.shared.live_snapshots()
     }
 
     /// Like [`try_snapshot`](Self::try_snapshot), but does not block the executor. During a commit
-    /// it takes its turn in the queue. Dropping the future has no effect on the graph.
+    /// it waits for the end of that epoch, and not behind the queue. Dropping the future has no effect on the graph.
     ///
     /// # Errors
     /// If a commit has failed.
@@ -110,96 +122,130 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// # Errors
     /// If the store is closed or fails before that epoch.
     pub async fn wait_for_epoch_async(&self, epoch: u64) -> Result<Summary, StoreError> {
-        self.engine.store.wait_for_epoch(epoch).await
+        self.engine.shared.wait_for_epoch(epoch).await
     }
 }
 
 /// Point reads.
 ///
-/// Each shows one vertex with all acknowledged updates, and perhaps with the epoch in progress.
-/// Reads that must agree with each other, or that come by the million during heavy ingestion,
-/// belong on a [`Snapshot`], which has the same methods at the same costs. Listings are copied out
-/// in no order, so the graph may be changed while they are iterated.
+/// Each shows one vertex with all acknowledged updates, and perhaps with part of the epoch in
+/// progress. They take no lock, never wait for an epoch, and cannot hold one up. Reads that must agree
+/// with each other belong on a [`Snapshot`], which has the same methods. Listings are copied out in no
+/// order, so the graph may be changed while they are iterated.
 impl<V: Value, E: Value> Graph<V, E> {
-    #[inline]
-    fn read<T>(&self, v: VertexId, read: impl FnOnce(Record<'_, V, E>) -> T) -> Option<T> {
-        expect(self.engine.store.read_vertex(v, read))
+    #[inline(always)]
+    fn read<T>(&self, read: impl FnOnce(&Lookup<'_, V, E>) -> Result<T, Abandoned>) -> T {
+        expect(self.engine.shared.live.read(read))
     }
 
     /// Whether the vertex exists.
     #[must_use]
     pub fn contains_vertex(&self, v: VertexId) -> bool {
-        self.read(v, |_| ()).is_some()
+        self.read(|lookup| lookup.count(v, &[])).is_some()
     }
 
     /// A clone of the value of a vertex.
     #[must_use]
     pub fn vertex_value(&self, v: VertexId) -> Option<V> {
-        self.read(v, |vertex| vertex.value().cloned())?
+        self.read(|lookup| lookup.lease(v, |vertex| vertex.value().cloned()))?
     }
 
     /// The number of incoming, outgoing and undirected edges; two opposite arcs count 2.
     #[must_use]
     pub fn degree(&self, v: VertexId) -> Option<usize> {
-        self.read(v, |vertex| vertex.degree())
+        self.read(|lookup| lookup.count(v, &Direction::ALL))
+    }
+
+    /// [`degree`](Self::degree) for each vertex, several times faster, as their cache misses overlap.
+    /// Each answer is a point read of its own.
+    #[must_use]
+    pub fn degrees(&self, vertices: &[VertexId]) -> Vec<Option<usize>> {
+        self.read(|lookup| lookup.degrees(vertices))
     }
 
     /// The number of arcs that end at the vertex.
     #[must_use]
     pub fn in_degree(&self, v: VertexId) -> Option<usize> {
-        self.read(v, |vertex| vertex.count(Role::Incoming))
+        self.read(|lookup| lookup.count(v, &[Direction::Incoming]))
     }
 
     /// The number of arcs that start at the vertex.
     #[must_use]
     pub fn out_degree(&self, v: VertexId) -> Option<usize> {
-        self.read(v, |vertex| vertex.count(Role::Outgoing))
+        self.read(|lookup| lookup.count(v, &[Direction::Outgoing]))
     }
 
     /// The edge u–v or the arc u→v, with a clone of its value.
     #[must_use]
     pub fn get_edge(&self, u: VertexId, v: VertexId) -> Option<Edge<E>> {
-        expect(self.engine.store.read_pair(u, v, |vertex, other| {
-            let (role, value) = vertex.edge_to(other)?;
-            Some(Edge::from_half(u, role, v, value.clone()))
-        }))
+        self.read(|lookup| {
+            let other = lookup.index_of(v)?;
+            lookup.lease(u, |vertex| {
+                let (direction, value) = vertex.edge_to(other)?;
+                Some(Edge::from_half(u, direction, v, value.clone()))
+            })
+        })?
     }
 
     /// Whether u–v or u→v exists.
     #[must_use]
     pub fn has_edge(&self, u: VertexId, v: VertexId) -> bool {
-        expect(
-            self.engine
-                .store
-                .read_pair(u, v, |vertex, other| vertex.edge_to(other).map(drop)),
+        self.read(
+            #[inline(always)]
+            |lookup| lookup.reaches(u, v, &Direction::FORWARD),
         )
-        .is_some()
+    }
+
+    /// [`has_edge`](Self::has_edge) for each pair, several times faster, as their cache misses overlap.
+    /// Each answer is a point read of its own.
+    ///
+    /// ```
+    /// let graph: shardgraph::Graph = [(1, 2), (2, 3)].into_iter().collect();
+    /// assert_eq!(graph.has_edges(&[(2, 1), (1, 3)]), [true, false]);
+    /// ```
+    #[must_use]
+    pub fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Vec<bool> {
+        self.read(|lookup| lookup.has_edges(pairs))
     }
 
     /// Whether anything joins the two.
     #[must_use]
     pub fn are_adjacent(&self, u: VertexId, v: VertexId) -> bool {
-        expect(
-            self.engine
-                .store
-                .read_pair(u, v, |vertex, other| Some(vertex.is_adjacent(other))),
-        ) == Some(true)
+        self.read(|lookup| lookup.reaches(u, v, &Direction::ALL))
     }
 
-    /// The neighbours in one role, or in any.
+    /// Lists a vertex's neighbours, each with an item. The ids are looked up once the page has been
+    /// given back, since they take a cache miss each.
+    fn list<T>(
+        &self,
+        v: VertexId,
+        list: impl FnOnce(Vertex<'_, V, E>, &mut dyn FnMut(DenseIndex, T)),
+    ) -> Vec<(VertexId, T)> {
+        self.read(|lookup| {
+            let mut entries = Vec::new();
+            lookup.lease(v, |vertex| {
+                list(vertex, &mut |other, item| {
+                    entries.push((other.0.into(), item))
+                })
+            })?;
+            for (other, _) in &mut entries {
+                *other = lookup.id_at(DenseIndex(*other as u32));
+            }
+            Ok(entries)
+        })
+    }
+
+    /// The neighbours in one direction, or in any.
     fn neighbors_in(
         &self,
         v: VertexId,
-        role: Option<Role>,
+        direction: Option<Direction>,
     ) -> impl ExactSizeIterator<Item = VertexId> + Send + use<V, E> {
-        let neighbors = self.engine.store.read_neighbors(v, |vertex, entries| {
-            let push = |other: u32| entries.push((other.into(), ()));
-            match role {
-                Some(role) => vertex.keys(role).for_each(push),
-                None => vertex.neighbors().for_each(push),
-            }
+        let neighbors = self.list(v, |vertex, push| match direction {
+            Some(direction) => vertex.keys(direction).for_each(|other| push(other, ())),
+            None => vertex.neighbors().for_each(|other| push(other, ())),
         });
-        expect(neighbors).into_iter().map(|(id, ())| id)
+        neighbors.into_iter().map(|(id, ())| id)
     }
 
     /// Every vertex that anything joins to this one, once.
@@ -215,7 +261,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         v: VertexId,
     ) -> impl ExactSizeIterator<Item = VertexId> + Send + use<V, E> {
-        self.neighbors_in(v, Some(Role::Incoming))
+        self.neighbors_in(v, Some(Direction::Incoming))
     }
 
     /// The targets of the arcs that start at the vertex.
@@ -223,24 +269,21 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         v: VertexId,
     ) -> impl ExactSizeIterator<Item = VertexId> + Send + use<V, E> {
-        self.neighbors_in(v, Some(Role::Outgoing))
+        self.neighbors_in(v, Some(Direction::Outgoing))
     }
 
     fn edges_in(
         &self,
         v: VertexId,
-        roles: &'static [Role],
+        directions: &'static [Direction],
     ) -> impl ExactSizeIterator<Item = Edge<E>> + Send + use<V, E> {
-        let halves = self.engine.store.read_neighbors(v, |vertex, entries| {
-            entries.extend(
-                vertex
-                    .halves(roles)
-                    .map(|(role, other, value)| (other.into(), (role, value.clone()))),
-            );
+        let halves = self.list(v, |vertex, push| {
+            let halves = vertex.halves(directions);
+            halves.for_each(|(direction, other, value)| push(other, (direction, value.clone())));
         });
-        expect(halves)
+        halves
             .into_iter()
-            .map(move |(other, (role, value))| Edge::from_half(v, role, other, value))
+            .map(move |(other, (direction, value))| Edge::from_half(v, direction, other, value))
     }
 
     /// All edges and arcs at the vertex, with clones of their values.
@@ -248,7 +291,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         v: VertexId,
     ) -> impl ExactSizeIterator<Item = Edge<E>> + Send + use<V, E> {
-        self.edges_in(v, &Role::ALL)
+        self.edges_in(v, &Direction::ALL)
     }
 
     /// The arcs that end at the vertex, with clones of their values.
@@ -256,7 +299,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         v: VertexId,
     ) -> impl ExactSizeIterator<Item = Edge<E>> + Send + use<V, E> {
-        self.edges_in(v, &[Role::Incoming])
+        self.edges_in(v, &[Direction::Incoming])
     }
 
     /// The arcs that start at the vertex, with clones of their values.
@@ -264,6 +307,6 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         v: VertexId,
     ) -> impl ExactSizeIterator<Item = Edge<E>> + Send + use<V, E> {
-        self.edges_in(v, &[Role::Outgoing])
+        self.edges_in(v, &[Direction::Outgoing])
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Graph;
+use super::handle::Graph;
 use crate::error::{StoreError, UpdateError};
 use crate::ingest::{Ticket, TrySubmitError, Writer};
 use crate::update::{Update, Value, VertexId};
@@ -18,7 +18,9 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// Queues the updates as one batch, waiting while the queue is full.
     ///
     /// The batch lies within one epoch, so a summary or a snapshot shows all of it or none. Its
-    /// updates are accepted or refused one by one, in order.
+    /// updates are accepted or refused one by one, in order. If nothing is queued, a batch of up to
+    /// 256 updates whose value types need no `Drop` is committed on this thread, which is faster.
+    /// It then waits for the commit lock, as a single call does.
     ///
     /// # Errors
     /// If the store is closed or has failed.
@@ -41,7 +43,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         updates: impl IntoIterator<Item = Update<V, E>>,
     ) -> Result<Ticket, StoreError> {
-        self.engine.submit(updates)
+        self.engine.submit(updates.into_iter().collect())
     }
 
     /// Like [`submit`](Self::submit), but never waits.
@@ -58,7 +60,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// Like [`submit`](Self::submit), but waits for room without blocking the executor. It works on
     /// any runtime.
     ///
-    /// The updates are read and routed in this call, and join the queue when the future completes.
+    /// The updates are read in this call, and join the queue when the future completes.
     /// If it is dropped before that, none of them is applied; after that, all are, whatever becomes
     /// of the ticket.
     ///
@@ -77,7 +79,9 @@ impl<V: Value, E: Value> Graph<V, E> {
         &self,
         updates: I,
     ) -> impl Future<Output = Result<Ticket, StoreError>> + Send + use<'_, V, E, I> {
-        self.engine.submit_async(updates)
+        // Collected at once, so that the future is `Send` whatever the iterator is.
+        self.engine
+            .submit_noted_async(updates.into_iter().collect(), Vec::new())
     }
 }
 

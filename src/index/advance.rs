@@ -60,3 +60,12 @@ impl From<ForeignSnapshot> for IndexError {
         Self::ForeignSnapshot
     }
 }
+
+/// Refuses a `k` of zero.
+pub(super) fn positive(k: u32) -> Result<u32, IndexError> {
+    if k == 0 {
+        Err(IndexError::ZeroK)
+    } else {
+        Ok(k)
+    }
+}

@@ -6,7 +6,8 @@
 
 use std::iter;
 
-use super::NONE;
+/// Stands for no item in a link. Dense indices never reach it.
+pub(super) const NONE: u32 = u32::MAX;
 
 /// The gap between items that are added at an end: 2^32 of them fill a quarter of the labels.
 const STRIDE: u64 = 1 << 30;

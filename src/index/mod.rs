@@ -18,11 +18,12 @@
 //! use the caller's rayon pool, so do not take that lock from the pool's own jobs.
 
 mod advance;
+mod budget;
 mod chain;
 mod communities;
 mod cores;
-mod effort;
-mod replay;
+mod repeel;
+mod warm;
 
 pub use advance::{Advance, CoreChange, IndexError};
 pub use communities::{
@@ -30,16 +31,3 @@ pub use communities::{
     VertexInfo, communities,
 };
 pub use cores::CoreIndex;
-
-use crate::{Dense, Value};
-
-/// Stands for no item in a link. Dense indices never reach it.
-const NONE: u32 = u32::MAX;
-
-/// Starts loading the adjacency of all `indices`, so that their cache misses overlap.
-fn warm<V: Value, E: Value>(dense: Dense<'_, V, E>, indices: impl Iterator<Item = u32> + Clone) {
-    indices
-        .clone()
-        .for_each(|index| dense.prefetch_vertex(index));
-    indices.for_each(|index| dense.prefetch_neighbors(index));
-}

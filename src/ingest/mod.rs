@@ -1,37 +1,29 @@
 //! The commit protocol: from an update in a producer's hands to a published epoch.
 //!
 //! ```text
-//! writer ─► batch ─► queue ─► committer ─► epoch ─► store
-//!                     └─ single call, if the queue is idle ─┘
+//! submitting ─► queue ─► a pool's committer ─► committing ─► waiting
+//!      └─ a small write, if the queue is idle ─────┘
 //! ```
 //!
-//! Locks are taken in this order: the commit lock, shards by rising number, then any other, of
-//! which none is held while another is taken. Wakers run with no lock held.
+//! The commit lock comes first. No other lock is held while another is taken, except that the queue
+//! looks at its waiters, and wakers run with no lock held. Point reads, in `live`, take none.
 
-mod batch;
-mod committer;
-mod counters;
-mod engine;
-mod epoch;
-mod health;
+mod committing;
+mod journal;
 mod live;
-#[cfg(feature = "io")]
-mod load;
+mod pool;
 mod queue;
-mod receipt;
-mod removal;
-mod signal;
-mod single;
-mod steps;
-mod store;
-mod ticket;
-mod writer;
+mod settings;
+mod submitting;
+mod waiting;
 
-pub use counters::{Counters, ShardSize};
-pub use engine::TrySubmitError;
-pub(crate) use engine::{Engine, Settings};
 #[cfg(feature = "io")]
-pub(crate) use load::{Image, Unloaded};
-pub use receipt::{Receipt, RefusedUpdate};
-pub use ticket::Ticket;
-pub use writer::Writer;
+pub(crate) use committing::{Arrays, NotRestored};
+pub use committing::{Counters, ShardSize};
+#[cfg(feature = "durable")]
+pub(crate) use journal::{Acknowledge, Journal};
+pub use pool::ThreadPool;
+pub(crate) use settings::Settings;
+pub(crate) use submitting::Engine;
+pub use submitting::{TrySubmitError, Writer};
+pub use waiting::{Receipt, RefusedUpdate, Ticket};

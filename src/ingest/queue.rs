@@ -3,22 +3,27 @@
 //! Nobody waits inside the channel. Threads and tasks that find it full wait on one signal, which
 //! wakes the longest waiting first, so neither kind shuts the other out.
 //!
-//! Closing drops the only sender. The committer receives until the channel is empty, so no request
-//! that got in is left unanswered.
+//! The graph's committer rests here while it has nothing to do. Whoever brings it work, and the
+//! committer when it looks for more, do so under one lock, so one of two cases holds:
+//!
+//! 1. the work comes first, and the committer finds it and goes on;
+//! 2. the committer rests first, and whoever brings the work finds it and schedules it.
 
-use super::batch::Batch;
-use super::receipt::Receipt;
-use super::signal::Signal;
-use super::ticket::Reply;
-use crate::merge::Snapshot;
+use super::pool::Job;
+use super::waiting::{Receipt, Reply, Signal};
+use crate::snapshot::Snapshot;
 use crate::sync::{
-    AtomicUsize, Mutex, Ordering, Receiver, Sender, TrySendError, block_on, bounded,
+    AtomicUsize, Mutex, MutexGuard, Ordering, Receiver, Sender, TrySendError, bounded,
 };
+use crate::update::Update;
 
-pub(super) enum Request<V, E> {
-    Commit(Batch<V, E>, Reply<Receipt>),
-    /// Wakes the committer, so that it looks at the requests for a snapshot.
-    Nudge,
+pub(super) struct Batch<V, E> {
+    pub(super) updates: Vec<Update<V, E>>,
+    /// What the journal will log, if there is one.
+    pub(super) entry: Vec<u8>,
+    /// Whether it is a writer's full buffer, which more will follow.
+    pub(super) streamed: bool,
+    pub(super) reply: Reply<Receipt>,
 }
 
 pub(super) type SnapshotReply<V, E> = Reply<Snapshot<V, E>>;
@@ -26,102 +31,115 @@ pub(super) type SnapshotReply<V, E> = Reply<Snapshot<V, E>>;
 /// The store is closed.
 pub(super) struct Disconnected;
 
-pub(super) struct Queue<V, E> {
-    sender: Mutex<Option<Sender<Request<V, E>>>>,
-    /// The requests being sent, queued or served. It rises before a send and falls after the
-    /// commit, so at zero every batch whose `submit` has returned is in the graph.
-    unfinished: AtomicUsize,
-    /// Notified when requests leave the channel, and on closing.
-    pub(super) room: Signal,
+/// What the committer does after a turn.
+pub(super) enum Next<J> {
+    Rest,
+    GoOn(Box<J>),
+    Stop(Box<J>),
+}
+
+struct Door<V, E> {
+    /// Dropped on closing. The committer receives until the channel is empty, so no batch that got
+    /// in is left unanswered.
+    sender: Option<Sender<Batch<V, E>>>,
     /// Who wants a snapshot of the next epoch to end; `None` once the committer has stopped. They
     /// wait beside the channel, where producers that keep it full cannot delay them.
-    snapshots: Mutex<Option<Vec<SnapshotReply<V, E>>>>,
-    /// Empty batches whose buffers can be used again.
-    spares: Mutex<Vec<Batch<V, E>>>,
+    snapshots: Option<Vec<SnapshotReply<V, E>>>,
+    resting: Option<Box<dyn Job>>,
+}
+
+pub(super) struct Queue<V, E> {
+    door: Mutex<Door<V, E>>,
+    pub(super) receiver: Receiver<Batch<V, E>>,
+    /// The batches being sent, queued or committed. It rises before a send and falls after the
+    /// commit, so at zero every batch whose `submit` has returned is in the graph.
+    unfinished: AtomicUsize,
+    /// Notified when batches leave the channel, and on closing.
+    pub(super) room: Signal,
+    /// Set when the committer has stopped and let go of the store, and then notified.
+    pub(super) finished: (Mutex<bool>, Signal),
+    /// Empty buffers for writers to use again.
+    spares: Mutex<Vec<Vec<Update<V, E>>>>,
     pub(super) capacity: usize,
 }
 
+/// Schedules the committer if it rests, once the lock is released.
+fn rouse<V, E>(mut door: MutexGuard<'_, Door<V, E>>) {
+    let resting = door.resting.take();
+    drop(door);
+    if let Some(committer) = resting {
+        committer.schedule();
+    }
+}
+
 impl<V, E> Queue<V, E> {
-    pub(super) fn new(capacity: usize) -> (Self, Receiver<Request<V, E>>) {
+    pub(super) fn new(capacity: usize) -> Self {
         let (sender, receiver) = bounded(capacity);
-        let queue = Self {
-            sender: Mutex::new(Some(sender)),
+        Self {
+            door: Mutex::new(Door {
+                sender: Some(sender),
+                snapshots: Some(Vec::new()),
+                resting: None,
+            }),
+            receiver,
             unfinished: AtomicUsize::new(0),
             room: Signal::new(),
-            snapshots: Mutex::new(Some(Vec::new())),
+            finished: (Mutex::new(false), Signal::new()),
             spares: Mutex::new(Vec::new()),
             capacity,
-        };
-        (queue, receiver)
+        }
     }
 
-    /// Waits for room.
-    pub(super) fn send(&self, request: Request<V, E>) -> Result<(), Disconnected> {
-        self.try_send(request)?
-            .map_or(Ok(()), |request| block_on(self.send_async(request)))
-    }
-
-    /// Hands the request back if there is no room.
-    pub(super) fn try_send(
-        &self,
-        request: Request<V, E>,
-    ) -> Result<Option<Request<V, E>>, Disconnected> {
-        let sender = self.sender.lock();
-        let sender = sender.as_ref().ok_or(Disconnected)?;
+    /// Hands the batch back if there is no room.
+    pub(super) fn try_send(&self, batch: Batch<V, E>) -> Result<Option<Batch<V, E>>, Disconnected> {
+        let door = self.door.lock();
+        let sender = door.sender.as_ref().ok_or(Disconnected)?;
         self.unfinished.fetch_add(1, Ordering::Relaxed);
-        match sender.try_send(request) {
-            Ok(()) => Ok(None),
-            Err(TrySendError::Full(request)) => {
+        match sender.try_send(batch) {
+            Ok(()) => {
+                rouse(door);
+                Ok(None)
+            }
+            Err(TrySendError::Full(batch) | TrySendError::Disconnected(batch)) => {
                 self.finish(1);
-                Ok(Some(request))
+                Ok(Some(batch))
             }
-            Err(TrySendError::Disconnected(_)) => Err(Disconnected),
         }
     }
 
-    pub(super) async fn send_async(&self, request: Request<V, E>) -> Result<(), Disconnected> {
-        let mut unsent = Some(request);
-        let attempt = || match self.try_send(unsent.take()?) {
-            Ok(handed_back) => {
-                unsent = handed_back;
-                unsent.is_none().then_some(Ok(()))
-            }
-            Err(closed) => Some(Err(closed)),
-        };
-        self.room.until(attempt).await
-    }
-
-    /// Asks the committer for a snapshot, unless it has stopped.
-    ///
-    /// It takes the list after every request that it receives, and when it stops. Whoever is first
-    /// on the list sends a nudge, and one of these cases holds:
-    ///
-    /// 1. the nudge gets in, and the committer will receive it;
-    /// 2. the channel is full, and the committer will receive what fills it;
-    /// 3. the channel is closed, and the committer is about to stop.
+    /// Asks the committer for a snapshot after its next turn, unless it has stopped.
     pub(super) fn request_snapshot(&self) -> Option<SnapshotReply<V, E>> {
-        let reply = Reply::new();
-        let first = {
-            let mut snapshots = self.snapshots.lock();
-            let waiting = snapshots.as_mut()?;
-            waiting.push(reply.clone());
-            waiting.len() == 1
-        };
-        if first {
-            let _ = self.try_send(Request::Nudge);
-        }
+        let (mut door, reply) = (self.door.lock(), Reply::new());
+        door.snapshots.as_mut()?.push(reply.clone());
+        rouse(door);
         Some(reply)
     }
 
     /// The requests for a snapshot. After the `last` call, no more are accepted.
     pub(super) fn take_snapshot_requests(&self, last: bool) -> Vec<SnapshotReply<V, E>> {
         let next = (!last).then(Vec::new);
-        std::mem::replace(&mut *self.snapshots.lock(), next).unwrap_or_default()
+        std::mem::replace(&mut self.door.lock().snapshots, next).unwrap_or_default()
     }
 
-    pub(super) fn finish(&self, requests: usize) {
+    /// Keeps the committer until there is work, unless there is some or it has to stop.
+    pub(super) fn rest<J: Job + 'static>(&self, committer: Box<J>) -> Next<J> {
+        let mut door = self.door.lock();
+        let wants_snapshots = door.snapshots.as_ref().is_some_and(|list| !list.is_empty());
+        if !self.receiver.is_empty() {
+            Next::GoOn(committer)
+        } else if door.sender.is_none() {
+            Next::Stop(committer)
+        } else if wants_snapshots || self.room.has_waiters() {
+            Next::GoOn(committer)
+        } else {
+            door.resting = Some(committer);
+            Next::Rest
+        }
+    }
+
+    pub(super) fn finish(&self, batches: usize) {
         // Release, for `is_idle`: whoever sees zero comes after these commits.
-        self.unfinished.fetch_sub(requests, Ordering::Release);
+        self.unfinished.fetch_sub(batches, Ordering::Release);
     }
 
     #[inline]
@@ -129,26 +147,25 @@ impl<V, E> Queue<V, E> {
         self.unfinished.load(Ordering::Acquire) == 0
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.sender.lock().as_ref().map_or(0, Sender::len)
-    }
-
-    pub(super) fn close(&self) {
-        let sender = self.sender.lock().take();
-        drop(sender);
+    /// Turns further batches away. Returns the committer if it rests, for its last turn.
+    #[must_use]
+    pub(super) fn close(&self) -> Option<Box<dyn Job>> {
+        let mut door = self.door.lock();
+        let (sender, resting) = (door.sender.take(), door.resting.take());
+        drop((door, sender));
         self.room.notify();
+        resting
     }
 
-    pub(super) fn take_spare(&self) -> Option<Batch<V, E>> {
+    pub(super) fn take_spare(&self) -> Option<Vec<Update<V, E>>> {
         self.spares.lock().pop()
     }
 
-    /// Keeps a committed batch's buffers, up to what one epoch can return.
-    pub(super) fn keep_spare(&self, mut batch: Batch<V, E>) {
-        batch.reset();
+    /// Keeps an empty buffer, up to what one epoch can return.
+    pub(super) fn keep_spare(&self, buffer: Vec<Update<V, E>>) {
         let mut spares = self.spares.lock();
-        if spares.len() <= self.capacity {
-            spares.push(batch);
+        if spares.len() < self.capacity {
+            spares.push(buffer);
         }
     }
 

@@ -3,291 +3,356 @@
 //! The lines come first in the allocation and the values follow, lane for lane, so a search never
 //! loads a value and `()` takes no room.
 //!
-//! Invariants: a lane whose key is not [`EMPTY`] has an initialised value, and a block is written
-//! only through its one handle.
+//! Invariant: each lane below its line's length has an initialised value.
 
 #![allow(unsafe_code)]
 
 use std::alloc::Layout;
 use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::{ptr, slice};
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arrayvec::ArrayVec;
 
-use super::heap::{Allocation, Heap};
-use super::{EMPTY, LANES, Line, prefetch_bulk};
+use super::edit::Edit;
+use super::garbage::Garbage;
+use super::heap::{Allocation, Heap, Husk};
+use super::hints::prefetch_bulk;
+use super::line::{Line, MAX_LANES, Width};
+use super::table::{Place, Shape, Table};
 
-/// Cloning shares the memory; the first write to a shared block copies it.
-pub(crate) struct Block<E> {
-    memory: Allocation,
-    lines: u16,
-    len: u16,
-    salt: u16,
+/// Three words that can be glimpsed. They have one writer, whose page's version orders the stores.
+#[derive(Default)]
+#[repr(transparent)]
+pub(crate) struct Words(pub(crate) [AtomicU64; 3]);
 
-    /// Known to be the only handle, which saves a write the cache miss of reading the count.
-    owned: AtomicBool,
-    values: PhantomData<E>,
+impl Words {
+    #[inline]
+    pub(crate) fn new(words: [u64; 3]) -> Self {
+        Self(words.map(AtomicU64::new))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self) -> [u64; 3] {
+        let [a, b, c] = &self.0;
+        [a.load(Relaxed), b.load(Relaxed), c.load(Relaxed)]
+    }
+
+    #[inline]
+    pub(crate) fn set(&self, words: [u64; 3]) {
+        (0..3).for_each(|at| self.0[at].store(words[at], Relaxed));
+    }
 }
 
-// SAFETY: a block shares its values between threads as an `Arc` does, under the same bounds.
-unsafe impl<E: Send + Sync> Send for Block<E> {}
-// SAFETY: as for `Send`.
-unsafe impl<E: Send + Sync> Sync for Block<E> {}
+/// A handle: the two words of an [`Allocation`], then a [`Shape`]. Cloning shares the memory; the
+/// first write to a shared block copies it.
+#[repr(transparent)]
+pub(crate) struct Block<E>(Words, PhantomData<std::sync::Arc<E>>);
+
+/// The keys of a block to be, each in its line.
+#[derive(Default)]
+pub(crate) struct Draft {
+    keys: Vec<[u32; MAX_LANES]>,
+    lens: Vec<u8>,
+}
 
 impl<E> Block<E> {
-    /// An empty block, which keeps `salt` for whoever places keys in it.
+    /// A block in which each key lies in its `home` line or, if that is full, in the next with
+    /// room. It keeps `salt` for whoever looks for them.
     #[inline]
-    pub(crate) fn new(heap: &Heap, lines: u16, salt: u16) -> Self {
-        let memory = heap.allocate(Self::layout(lines.into()));
-        // SAFETY: the allocation is ours and starts with `lines` lines. All ones is `EMPTY`.
-        unsafe {
-            memory
-                .start()
-                .cast::<Line>()
-                .write_bytes(0xff, lines.into())
-        };
-        Self {
-            memory,
-            lines,
-            len: 0,
-            salt,
+    pub(crate) fn build(
+        heap: &Heap,
+        (lines, width, salt): (u16, Width, u16),
+        (keys, values): (&[u32], &mut Vec<E>),
+        draft: &mut Draft,
+        home: impl Fn(u32) -> usize,
+    ) -> Self {
+        let (count, lanes) = (usize::from(lines), width.lanes());
+        assert!(keys.len() == values.len() && keys.len() <= count * lanes);
+        let len = u16::try_from(keys.len()).expect("a block is small");
+        let shape = Shape::new(lines, len, width, salt);
+        let memory = heap.allocate(shape.layout::<E>());
+        // SAFETY: the allocation has this shape. Its lines are written below, before any is read.
+        let table = unsafe { Table::<E>::new(memory.start(), shape) };
+        (0..count).for_each(|line| prefetch_bulk(table.start().as_ptr().wrapping_add(line)));
 
-            owned: AtomicBool::new(true),
-            values: PhantomData,
+        if draft.keys.len() < count {
+            draft.keys.resize(count, [0; MAX_LANES]);
         }
+        draft.lens.clear();
+        draft.lens.resize(count, 0);
+        let (placed, lens) = (&mut draft.keys[..count], &mut draft.lens[..]);
+        for (&key, value) in keys.iter().zip(values.drain(..)) {
+            let mut line = home(key);
+            while usize::from(lens[line]) >= lanes {
+                line = if line + 1 == count { 0 } else { line + 1 };
+            }
+            let lane = usize::from(lens[line]);
+            lens[line] += 1;
+            placed[line][lane] = key;
+            // SAFETY: the line and the lane exist, in memory that is ours alone.
+            unsafe { table.values_at(line).add(lane).write(value) };
+        }
+        for (line, (keys, &len)) in placed.iter().zip(&*lens).enumerate() {
+            // SAFETY: likewise.
+            unsafe { table.start().add(line).write(Line::pack(keys, len, width)) };
+        }
+        Self::of(&memory, shape)
     }
 
     #[inline]
-    fn layout(lines: usize) -> Layout {
-        let layout = Layout::array::<[E; LANES]>(lines)
-            .and_then(|values| Layout::array::<Line>(lines)?.extend(values));
-        let (layout, offset) = layout.expect("a block fits in memory");
-        debug_assert_eq!(offset, Self::values_offset(lines));
-        layout
-    }
-
-    fn values_offset(lines: usize) -> usize {
-        (lines * size_of::<Line>()).next_multiple_of(align_of::<E>())
-    }
-
-    /// The number of keys.
-    #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.len.into()
+    fn of(memory: &Allocation, shape: Shape) -> Self {
+        let [start, slab] = memory.to_words();
+        Self(Words::new([start, slab, shape.0]), PhantomData)
     }
 
     #[inline]
-    pub(crate) fn salt(&self) -> u16 {
-        self.salt
+    fn shape(&self) -> Shape {
+        Shape(self.0.0[2].load(Relaxed))
     }
 
     #[inline]
-    pub(crate) fn lines(&self) -> &[Line] {
-        // SAFETY: `new` initialised the lines, and nobody writes while this handle is borrowed.
-        unsafe { slice::from_raw_parts(self.memory.start().cast().as_ptr(), self.lines.into()) }
+    fn set_shape(&self, shape: Shape) {
+        self.0.0[2].store(shape.0, Relaxed);
     }
 
-    /// Where the values of a line start. Valid to use if the line exists.
     #[inline]
-    fn values_at(&self, line: usize) -> *mut E {
-        let start = self.memory.start().as_ptr();
-        let values = start.wrapping_add(Self::values_offset(self.lines.into()));
-        values.cast::<E>().wrapping_add(line * LANES)
+    fn memory(&self) -> Allocation {
+        let [start, slab, _] = self.0.get();
+        // SAFETY: the words are those of this handle's allocation.
+        unsafe { Allocation::from_words([start, slab]) }
     }
 
-    /// The values of a line's keys.
     #[inline]
-    pub(crate) fn values(&self, line: usize) -> &[E] {
-        let len = self.lines()[line].len();
-        // SAFETY: the line exists, and the lanes before its first empty one are initialised.
-        unsafe { slice::from_raw_parts(self.values_at(line), len) }
+    pub(crate) fn table(&self) -> Table<'_, E> {
+        // SAFETY: these are the words of a block, which stays as it is while it is borrowed.
+        unsafe { Table::from_words(self.0.get()) }
     }
 
-    /// Whether the two are handles to the same memory.
-    pub(crate) fn is_shared_with(&self, other: &Self) -> bool {
-        self.memory.start() == other.memory.start()
+    /// The words alone, which are all that a glimpse may touch.
+    #[inline]
+    pub(crate) fn words(&self) -> &Words {
+        &self.0
     }
 
-    /// Starts loading what cloning the block, or dropping a shared one, will need.
+    /// Gives up the handle without giving up the memory.
+    #[inline]
+    pub(crate) fn into_words(self) -> [u64; 3] {
+        ManuallyDrop::new(self).0.get()
+    }
+
+    /// Starts loading what cloning the block, or dropping it, will need.
     #[inline]
     pub(crate) fn prefetch_count(&self) {
-        self.memory.prefetch_count();
-    }
-
-    /// Starts loading what freeing the block will need.
-    #[inline]
-    pub(crate) fn prefetch_slab(&self) {
-        self.memory.prefetch_slab();
+        self.memory().prefetch_count();
     }
 }
 
-impl<E: Clone> Block<E> {
+impl<'a, E: Clone + Send + Sync + 'static> Edit<'a, Block<E>> {
+    /// Write access, if the block is known not to be shared.
+    #[inline(always)]
+    pub(crate) fn into_editor(self) -> Option<Editor<'a, E>> {
+        let block = self.into_inner();
+        let table = block.table();
+        table.shape().is_owned().then_some(Editor { block, table })
+    }
+
     /// Write access, after copying the block if it is shared.
     #[inline]
-    pub(crate) fn edit(&mut self) -> Editor<'_, E> {
-        if !*self.owned.get_mut() {
-            self.take_ownership();
+    pub(crate) fn own(&mut self, garbage: &mut Garbage) -> Editor<'_, E> {
+        if !self.shape().is_owned() {
+            self.take_ownership(garbage);
         }
-        Editor(self)
+        Editor {
+            table: self.table(),
+            block: self,
+        }
     }
 
     #[cold]
-    fn take_ownership(&mut self) {
-        if self.memory.is_unique() {
-            *self.owned.get_mut() = true;
-            return;
+    fn take_ownership(&mut self, garbage: &mut Garbage) {
+        let (memory, shape) = (self.memory(), self.shape().owned(true));
+        if memory.is_unique() {
+            return self.set_shape(shape);
         }
-        self.lines().iter().for_each(|line| prefetch_bulk(line));
-        let mut copy = Self::new(self.memory.heap(), self.lines, self.salt);
-        let mut editor = Editor(&mut copy);
-        for (index, line) in self.lines().iter().enumerate() {
-            // Cloned aside, so that a panic leaves no line half made.
-            let values: ArrayVec<E, LANES> = self.values(index).iter().cloned().collect();
-            let gaps = u32::from(!line.empty_lanes()) >> values.len();
-            assert_eq!(gaps, 0, "keys fill a line from lane 0");
-            let (keys, start) = editor.line(index);
-            for (lane, value) in values.into_iter().enumerate() {
-                // SAFETY: the lane lies in the line, of a block that is ours alone.
-                unsafe { start.add(lane).write(value) };
+        let source = self.table();
+        source.lines().iter().for_each(|line| prefetch_bulk(line));
+        let memory = memory.heap().allocate(shape.layout::<E>());
+        let start: NonNull<Line> = memory.start().cast();
+        let lines = source.lines().iter().enumerate();
+        let copy = if size_of::<E>() == 0 && !mem::needs_drop::<E>() {
+            // SAFETY: the lines exist, in memory that is ours alone.
+            lines.for_each(|(at, line)| unsafe { start.add(at).write(line.clone()) });
+            Block::<E>::of(&memory, shape)
+        } else {
+            // SAFETY: likewise, and zero bytes are an empty line.
+            unsafe { start.write_bytes(0, source.lines().len()) };
+            let copy = Block::<E>::of(&memory, shape);
+            let target = copy.table().values_at(0);
+            for (at, line) in lines {
+                // Cloned aside, so that a panic leaves no line half made.
+                let values: ArrayVec<E, MAX_LANES> = source.values(at).iter().cloned().collect();
+                for (lane, value) in (at * shape.width().lanes()..).zip(values) {
+                    // SAFETY: the copy has the same lines and lanes.
+                    unsafe { target.add(lane).write(value) };
+                }
+                // SAFETY: likewise.
+                unsafe { start.add(at).write(line.clone()) };
             }
-            *keys = *line;
-        }
-        copy.len = self.len;
-        *self = copy;
+            copy
+        };
+        let shared = Block::<E>(Words::new(self.0.get()), PhantomData);
+        self.0.set(copy.into_words());
+        garbage.push(shared);
     }
 
-    /// Moves all keys and their values to the ends of two vectors.
+    /// Replaces the block by what `rebuild` makes of its values, which are appended to `values` in
+    /// the order of their keys. If `rebuild` panics, they are leaked.
+    ///
+    /// # Safety
+    /// `rebuild` must return the words of a block, unless the caller then stops taking this for one.
     #[inline]
-    pub(crate) fn drain_into(mut self, keys: &mut Vec<u32>, values: &mut Vec<E>) {
-        self.lines().iter().for_each(|line| prefetch_bulk(line));
-        self.edit();
-        keys.reserve(self.lines().len() * LANES);
-        values.reserve(self.lines().len() * LANES);
-        let block = ManuallyDrop::new(self);
-        for (index, line) in block.lines().iter().enumerate() {
-            // A whole line is copied and then cut, since a loop over its keys would mispredict.
-            let len = line.len();
-            keys.extend_from_slice(&line.0);
-            keys.truncate(keys.len() - (LANES - len));
-            // SAFETY: these values are initialised and ours alone, there is room for them, and the
-            // block will not drop them.
-            unsafe {
-                let end = values.as_mut_ptr().add(values.len());
-                ptr::copy_nonoverlapping(block.values_at(index), end, len);
-                values.set_len(values.len() + len);
+    pub(crate) unsafe fn dissolve(
+        &mut self,
+        values: &mut Vec<E>,
+        garbage: &mut Garbage,
+        rebuild: impl FnOnce(&mut Vec<E>) -> [u64; 3],
+    ) {
+        let (memory, table) = (self.memory(), self.table());
+        let lines = 0..table.lines().len();
+        if self.shape().is_owned() || memory.is_unique() {
+            values.reserve(table.len());
+            // From here on the block drops no value, so a panic cannot drop one twice.
+            self.set_shape(self.shape().with_len(0));
+            for held in lines.map(|line| table.values(line)) {
+                // SAFETY: these values are ours alone and not used again, and there is room.
+                unsafe {
+                    let end = values.as_mut_ptr().add(values.len());
+                    ptr::copy_nonoverlapping(held.as_ptr(), end, held.len());
+                    values.set_len(values.len() + held.len());
+                }
             }
+            let layout = self.shape().layout::<E>();
+            self.0.set(rebuild(values));
+            // SAFETY: this was the only handle, and it is overwritten.
+            garbage.push_husk(unsafe { Husk::new(memory, layout) });
+        } else {
+            lines.for_each(|line| values.extend_from_slice(table.values(line)));
+            let shared = self.0.get();
+            self.0.set(rebuild(values));
+            garbage.push(Block::<E>(Words::new(shared), PhantomData));
         }
-        // SAFETY: `edit` made this the only handle, and it is never dropped.
-        unsafe { block.memory.free(Self::layout(block.lines.into())) };
+    }
+
+    /// [`dissolve`](Self::dissolve) into another block.
+    #[inline]
+    pub(crate) fn rebuild(
+        &mut self,
+        values: &mut Vec<E>,
+        garbage: &mut Garbage,
+        build: impl FnOnce(&mut Vec<E>) -> Block<E>,
+    ) {
+        // SAFETY: the words are a block's.
+        unsafe { self.dissolve(values, garbage, |values| build(values).into_words()) };
     }
 }
 
 /// Write access to a block that has no other handle.
-pub(crate) struct Editor<'a, E>(&'a mut Block<E>);
+pub(crate) struct Editor<'a, E> {
+    block: &'a Block<E>,
+    /// A copy of the handle, which the compiler can keep in registers as it cannot atomics.
+    table: Table<'a, E>,
+}
 
 impl<'a, E> Editor<'a, E> {
-    /// The keys of a line, and where its values start.
-    #[inline]
-    fn line(&mut self, line: usize) -> (&mut Line, *mut E) {
-        assert!(line < self.0.lines.into());
-        // SAFETY: the line exists, and the only handle is borrowed exclusively.
-        let keys = unsafe { self.0.memory.start().cast::<Line>().add(line).as_mut() };
-        (keys, self.0.values_at(line))
+    #[inline(always)]
+    pub(crate) fn table(&self) -> Table<'_, E> {
+        self.table
     }
 
-    /// Fills a lane, which should be the line's first empty one.
-    #[inline]
-    pub(crate) fn put(&mut self, line: usize, lane: usize, key: u32, value: E) {
-        let (keys, values) = self.line(line);
-        debug_assert!(lane == keys.len() && key != EMPTY);
-        keys.0[lane] = key;
-        // SAFETY: indexing the keys showed that the lane lies in the line.
-        unsafe { values.add(lane).write(value) };
-        self.0.len += 1;
+    /// See [`Table::by_width`].
+    #[inline(always)]
+    pub(crate) fn by_width<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        self.table.by_width(
+            #[inline(always)]
+            |table| work(Self { table, ..self }),
+        )
     }
 
-    /// [`Editor::put`] for each key, in the line and lane that `place` gives for it.
-    #[inline]
-    pub(crate) fn put_all(
-        &mut self,
-        keys: &[u32],
-        values: impl Iterator<Item = E>,
-        mut place: impl FnMut(u32) -> (usize, usize),
-    ) {
-        // Held in locals, as the compiler cannot tell that the writes leave the handle alone.
-        let (start, len, lanes) = (
-            self.0.memory.start().cast(),
-            self.0.lines.into(),
-            self.0.values_at(0),
-        );
-        // SAFETY: these are the block's lines, and the only handle is borrowed exclusively.
-        let lines: &mut [Line] = unsafe { slice::from_raw_parts_mut(start.as_ptr(), len) };
-        for (&key, value) in keys.iter().zip(values) {
-            let (line, lane) = place(key);
-            lines[line].0[lane] = key;
-            // SAFETY: indexing the keys showed that the line and the lane exist.
-            unsafe { lanes.add(line * LANES + lane).write(value) };
-        }
-        self.0.len += keys.len() as u16;
+    #[inline(always)]
+    fn set_len(&mut self, len: usize) {
+        self.table = self.table.with_len(len);
+        self.block.set_shape(self.table.shape());
+    }
+
+    /// Adds a key, which must fit the width, to a line with room.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, line: usize, key: u32, value: E) {
+        let table = self.table;
+        let keys = &table.lines()[line];
+        let lane = keys.len();
+        assert!(lane < table.width().lanes());
+        debug_assert!(table.width().fits(key));
+        // SAFETY: the line and the lane exist, and only lines are glimpsed.
+        unsafe { table.values_at(line).add(lane).write(value) };
+        keys.set_key(lane, table.width(), key);
+        keys.set_len(lane + 1);
+        self.set_len(table.len() + 1);
     }
 
     /// Takes a lane's value, and moves the line's last key into its place.
     #[inline]
-    pub(crate) fn swap_remove(&mut self, line: usize, lane: usize) -> E {
-        let (keys, values) = self.line(line);
-        let len = keys.len();
-        assert!(lane < len);
-        keys.0[lane] = keys.0[len - 1];
-        keys.0[len - 1] = EMPTY;
-        // SAFETY: both lanes are initialised, and the last, now empty, gives up its value.
-        let value = unsafe {
+    pub(crate) fn swap_remove(&mut self, Place { line, lane }: Place) -> E {
+        let table = self.table;
+        let (keys, values) = (&table.lines()[line], table.values_at(line));
+        assert!(lane < keys.len());
+        let last = keys.len() - 1;
+        keys.set_key(lane, table.width(), keys.key(last, table.width()));
+        keys.set_len(last);
+        self.set_len(table.len() - 1);
+        // SAFETY: both lanes are initialised, and the last, now past the end, gives up its value.
+        unsafe {
             let value = values.add(lane).read();
-            ptr::copy(values.add(len - 1), values.add(lane), 1);
+            ptr::copy(values.add(last), values.add(lane), 1);
             value
-        };
-        self.0.len -= 1;
-        value
+        }
     }
 
-    pub(crate) fn into_value(mut self, line: usize, lane: usize) -> &'a mut E {
-        let (keys, values) = self.line(line);
-        assert_ne!(keys.0[lane], EMPTY);
+    #[inline]
+    pub(crate) fn into_value(self, Place { line, lane }: Place) -> &'a mut E {
+        let table = self.table;
+        assert!(lane < table.lines()[line].len());
         // SAFETY: the lane is initialised, and the only handle stays borrowed for `'a`.
-        unsafe { &mut *values.add(lane) }
+        unsafe { &mut *table.values_at(line).add(lane) }
     }
 }
 
 impl<E> Clone for Block<E> {
     fn clone(&self) -> Self {
-        // Relaxed: the flag is read only through `&mut`, which is ordered after this borrow.
-        self.owned.store(false, Ordering::Relaxed);
-        Self {
-            memory: self.memory.share(),
-            owned: AtomicBool::new(false),
-            ..*self
+        let shape = self.shape().owned(false);
+        if self.shape().is_owned() {
+            self.set_shape(shape);
         }
+        Self::of(&self.memory().share(), shape)
     }
 }
 
 impl<E> Drop for Block<E> {
     fn drop(&mut self) {
-        /// Drops the values of the lines from `next` on and frees the block, even if one panics.
+        /// Drops the values of the lines from `next` on, even if one panics.
         struct Rest<'a, E> {
-            block: &'a Block<E>,
+            table: Table<'a, E>,
             next: usize,
         }
 
         impl<E> Rest<'_, E> {
             fn drop_values(&mut self) {
-                while mem::needs_drop::<E>() && self.next < self.block.lines().len() {
-                    let len = self.block.lines()[self.next].len();
-                    let values =
-                        ptr::slice_from_raw_parts_mut(self.block.values_at(self.next), len);
+                while let Some(line) = self.table.lines().get(self.next) {
+                    let start = self.table.values_at(self.next);
                     self.next += 1;
                     // SAFETY: these values are initialised and ours alone, and `next` is past them.
-                    unsafe { values.drop_in_place() };
+                    unsafe { ptr::slice_from_raw_parts_mut(start, line.len()).drop_in_place() };
                 }
             }
         }
@@ -295,22 +360,19 @@ impl<E> Drop for Block<E> {
         impl<E> Drop for Rest<'_, E> {
             fn drop(&mut self) {
                 self.drop_values();
-                // SAFETY: a `Rest` is made only for the last handle, as that is dropped.
-                unsafe {
-                    self.block
-                        .memory
-                        .free(Block::<E>::layout(self.block.lines.into()))
-                };
             }
         }
 
+        let (memory, table) = (self.memory(), self.table());
         // SAFETY: if the handle is given up, nothing below uses it.
-        if *self.owned.get_mut() || !unsafe { self.memory.leave() } {
-            Rest {
-                block: self,
-                next: 0,
-            }
-            .drop_values();
+        if !self.shape().is_owned() && unsafe { memory.leave() } {
+            return;
+        }
+        let layout: Layout = self.shape().layout::<E>();
+        // SAFETY: this is the last handle, as it is dropped.
+        let _husk = unsafe { Husk::new(memory, layout) };
+        if mem::needs_drop::<E>() && table.len() > 0 {
+            Rest { table, next: 0 }.drop_values();
         }
     }
 }

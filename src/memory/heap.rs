@@ -15,27 +15,29 @@
 
 use std::alloc::{self, Layout};
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
+use super::hints::{prefetch, prefetch_write};
+use super::line::Line;
 use super::runs::{self, MAX_RUN};
-use super::{Line, prefetch};
 
 const LINE: usize = size_of::<Line>();
 const SLAB_LINES: usize = u128::BITS as usize;
 
-/// Larger blocks would seldom fit the gaps in a slab.
-const MAX_SHARED_LINES: usize = 32;
+/// Larger blocks leave more of a slab unused than they waste in the allocator.
+const MAX_SHARED_LINES: usize = 12;
 
 /// The memory of one shard's blocks. Clones share it.
 #[derive(Clone, Default)]
-pub(crate) struct Heap(Arc<Pool>);
+pub(crate) struct Heap(Arc<Slabs>);
 
 #[derive(Default)]
-struct Pool {
+struct Slabs {
     open: Mutex<Open>,
     bytes: AtomicUsize,
 }
@@ -171,8 +173,14 @@ impl Open {
 
 impl Heap {
     /// Bytes held from the global allocator.
+    #[inline]
     pub(crate) fn bytes(&self) -> usize {
         self.0.bytes.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_bytes(&self) {
+        prefetch(&raw const self.0.bytes);
     }
 
     /// An uninitialised block.
@@ -196,13 +204,32 @@ impl Heap {
     }
 }
 
-/// One handle to a block. Dropping it without [`Allocation::free`] leaks the block.
+/// One handle to a block. Dropping it without making it a [`Husk`] leaks the block.
 pub(super) struct Allocation {
     start: NonNull<u8>,
     slab: SlabRef,
 }
 
 impl Allocation {
+    #[inline]
+    pub(super) fn to_words(&self) -> [u64; 2] {
+        [self.start, self.slab.0.cast()].map(|pointer| pointer.expose_provenance().get() as u64)
+    }
+
+    /// # Safety
+    /// The words must be those of a handle that is still valid.
+    #[inline]
+    pub(super) unsafe fn from_words(words: [u64; 2]) -> Self {
+        // SAFETY: they are addresses, and not null.
+        let [start, slab] = words.map(|word| unsafe {
+            NonNull::<u8>::new_unchecked(std::ptr::with_exposed_provenance_mut(word as usize))
+        });
+        Self {
+            start,
+            slab: SlabRef(slab.cast()),
+        }
+    }
+
     #[inline]
     pub(super) fn start(&self) -> NonNull<u8> {
         self.start
@@ -239,13 +266,7 @@ impl Allocation {
     /// Starts loading what sharing the block, or giving up a share, will need.
     #[inline]
     pub(super) fn prefetch_count(&self) {
-        prefetch(self.sharers());
-    }
-
-    /// Starts loading what freeing the block will need.
-    #[inline]
-    pub(super) fn prefetch_slab(&self) {
-        prefetch(self.slab.0.as_ptr());
+        prefetch_write(self.sharers());
     }
 
     /// Another handle to the same block.
@@ -276,25 +297,70 @@ impl Allocation {
             .fetch_update(Ordering::Release, Ordering::Acquire, fewer)
             .is_ok()
     }
+}
 
-    /// Returns the block to its heap.
-    ///
+/// A block with no handle and no values left, which returns to its heap when this is dropped.
+pub(super) struct Husk {
+    memory: Allocation,
+    layout: Layout,
+}
+
+// SAFETY: a husk never touches its block's bytes, and its slab only under the heap's lock.
+unsafe impl Send for Husk {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Husk {}
+
+impl Husk {
     /// # Safety
-    /// This must be the only handle, and must not be used afterwards. `block` must be the layout
-    /// that it was allocated with.
-    pub(super) unsafe fn free(&self, block: Layout) {
-        if let Some(lines) = shared_lines(block) {
-            // Once the lock is released, another thread may destroy the slab and its `heap`.
-            let heap = self.heap().clone();
-            let mut open = heap.0.open.lock();
-            let free = self.slab.get().free.get() | runs::run(self.first_line(), lines);
-            open.set_free(self.slab, free);
+    /// `memory` must be the only handle, and `layout` the one that it was allocated with.
+    #[inline]
+    pub(super) unsafe fn new(memory: Allocation, layout: Layout) -> Self {
+        Self { memory, layout }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.layout.size()
+    }
+
+    /// Drops husks under one lock, with their cache misses overlapped.
+    pub(super) fn free_all(husks: &mut Vec<Self>) {
+        const AHEAD: usize = 8;
+        let Some(heap) = husks.first().map(|husk| husk.memory.heap().clone()) else {
+            return;
+        };
+        let mut open = heap.0.open.lock();
+        while let Some(husk) = husks.pop() {
+            if let Some(next) = husks.len().checked_sub(AHEAD) {
+                prefetch_write(husks[next].memory.slab.0.as_ptr());
+            }
+            assert!(Arc::ptr_eq(&husk.memory.heap().0, &heap.0));
+            // SAFETY: the lock is that of its heap, and it is not dropped as well.
+            unsafe { ManuallyDrop::new(husk).free(&mut open) };
+        }
+    }
+
+    /// # Safety
+    /// `open` must belong to the block's heap, and this is called once.
+    unsafe fn free(&self, open: &mut Open) {
+        let slab = self.memory.slab;
+        if let Some(lines) = shared_lines(self.layout) {
+            let free = slab.get().free.get() | runs::run(self.memory.first_line(), lines);
+            open.set_free(slab, free);
             if free != u128::MAX {
                 return;
             }
         }
         // SAFETY: this was its last block, and an empty slab is in no list.
-        unsafe { self.slab.destroy() };
+        unsafe { slab.destroy() };
+    }
+}
+
+impl Drop for Husk {
+    fn drop(&mut self) {
+        // A handle of our own, since the slab's goes with it.
+        let heap = self.memory.heap().clone();
+        // SAFETY: the lock is that of its heap.
+        unsafe { self.free(&mut heap.0.open.lock()) };
     }
 }
 
@@ -313,7 +379,7 @@ mod tests {
                 assert!(shared_lines(layout).is_some() || block.first_line() < own_counts(layout));
                 assert!(block.is_unique());
                 // SAFETY: the handle was never shared, and is not used again.
-                unsafe { block.free(layout) };
+                drop(unsafe { Husk::new(block, layout) });
             }
         }
         assert_eq!(heap.bytes(), 0);

@@ -1,166 +1,250 @@
 //! A growing array of pages that is cloned in O(1) and copied page by page as it is written.
 //!
-//! Pages hang from a two-level tree, which clones share. Walking it and reading three reference
-//! counts would cost more than an update does, so the original also keeps a shortcut to each page,
-//! with a note of when the page was last found to be its own.
-//!
-//! Invariant: a shortcut points to the page that the tree holds at its index.
+//! Pages hang from a two-level tree, which clones share. Reading three reference counts would cost
+//! more than an update does, so each directory notes which of its pages were found to be unshared,
+//! and when.
 
 #![allow(unsafe_code)]
 
-use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use triomphe::Arc;
-
-use super::prefetch;
+use super::edit::Edit;
+use super::garbage::Garbage;
+use super::link::Link;
 
 /// Pages per directory. The first write after a clone copies the root, one directory and one page.
-const FAN_OUT: usize = 32;
+const FAN_OUT: usize = u64::BITS as usize;
 
-struct Directory<P>([Option<Arc<P>>; FAN_OUT]);
+struct Directory<P> {
+    /// While this equals the array's generation, no clone can reach the directory.
+    owned_in: AtomicU64,
+    /// A bit for each page that no clone can reach either, if so.
+    owned: AtomicU64,
+    pages: [Link<P>; FAN_OUT],
+}
 
-impl<P> Clone for Directory<P> {
-    fn clone(&self) -> Self {
-        // Each count is a cache miss, and atomic increments would take them one at a time.
-        self.0
-            .iter()
-            .flatten()
-            .for_each(|page| prefetch(page.heap_ptr()));
-        Self(self.0.clone())
+impl<P> Directory<P> {
+    fn new(pages: [Link<P>; FAN_OUT]) -> Link<Self> {
+        Link::new(Self {
+            owned_in: AtomicU64::new(0),
+            owned: AtomicU64::new(0),
+            pages,
+        })
     }
 }
 
-struct Shortcut<P> {
-    page: NonNull<P>,
-    /// While this equals the array's count of clones, nothing else can reach the page.
-    owned_at: u64,
+struct Root<P> {
+    len: AtomicUsize,
+    /// With empty links at the end, to grow into.
+    directories: Box<[Link<Directory<P>>]>,
 }
-
-// SAFETY: a shortcut is used only through the array that holds the page's `Arc`, under its bounds.
-unsafe impl<P: Send + Sync> Send for Shortcut<P> {}
-// SAFETY: as for `Send`.
-unsafe impl<P: Send + Sync> Sync for Shortcut<P> {}
 
 pub(crate) struct Paged<P> {
-    root: Arc<Vec<Arc<Directory<P>>>>,
-    len: usize,
-    /// For the first pages: all of them in an original, none in a clone.
-    shortcuts: Vec<Shortcut<P>>,
-    clones: AtomicU64,
+    root: Link<Root<P>>,
+    /// Rises with each clone, from 1.
+    generation: AtomicU64,
 }
 
-impl<P> Clone for Paged<P> {
+/// The pages of a [`Paged`], with its root looked up once.
+pub(crate) struct Tree<'a, P> {
+    directories: &'a [Link<Directory<P>>],
+    len: usize,
+}
+
+impl<P> Clone for Tree<'_, P> {
     fn clone(&self) -> Self {
-        // Relaxed: the count is read only through `&mut`, which is ordered after this borrow.
-        self.clones.fetch_add(1, Ordering::Relaxed);
-        Self::from_tree(self.root.clone(), self.len)
+        *self
+    }
+}
+
+impl<P> Copy for Tree<'_, P> {}
+
+impl<'a, P> Tree<'a, P> {
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn directory(self, page: usize) -> Option<&'a Directory<P>> {
+        self.directories.get(page / FAN_OUT)?.get()
+    }
+
+    #[inline]
+    pub(crate) fn get(self, page: usize) -> Option<&'a P> {
+        self.directory(page)?.pages[page % FAN_OUT].get()
+    }
+
+    /// The pages that the two do not share, found without visiting shared directories.
+    pub(crate) fn unshared(self, other: Self) -> impl Iterator<Item = usize> + 'a {
+        let same_root = std::ptr::eq(self.directories, other.directories);
+        let pages = if same_root {
+            0
+        } else {
+            self.len.max(other.len)
+        };
+        let directory = |tree: Self, page| tree.directory(page).map(std::ptr::from_ref);
+        let address = |tree: Self, page| tree.get(page).map(std::ptr::from_ref);
+        (0..pages)
+            .step_by(FAN_OUT)
+            .filter(move |&first| directory(self, first) != directory(other, first))
+            .flat_map(|first| first..first + FAN_OUT)
+            .filter(move |&page| address(self, page) != address(other, page))
+    }
+}
+
+impl<P> Paged<P> {
+    fn with_root(root: Link<Root<P>>) -> Self {
+        Self {
+            root,
+            generation: AtomicU64::new(1),
+        }
+    }
+
+    pub(crate) fn of_pages(pages: impl Iterator<Item = P>) -> Self {
+        let (mut pages, mut directories, mut len) = (pages.peekable(), Vec::new(), 0);
+        while pages.peek().is_some() {
+            let mut next = || pages.next().inspect(|_| len += 1).map(Link::new);
+            let links = std::array::from_fn(|_| next().unwrap_or_default());
+            directories.push(Directory::new(links));
+        }
+        Self::with_root(Link::new(Root {
+            len: len.into(),
+            directories: directories.into(),
+        }))
+    }
+
+    #[inline]
+    fn root(&self) -> &Root<P> {
+        // SAFETY: every array is made with a root, which is only ever replaced by another.
+        unsafe { self.root.get().unwrap_unchecked() }
+    }
+
+    /// A page that an edit has owned stays unshared while this stays the same.
+    #[inline]
+    pub(crate) fn generation(&self) -> u64 {
+        self.generation.load(Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn tree(&self) -> Tree<'_, P> {
+        let root = self.root();
+        Tree {
+            directories: &root.directories,
+            len: root.len.load(Relaxed),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, page: usize) -> Option<&P> {
+        let directory = self.root().directories.get(page / FAN_OUT)?.get()?;
+        directory.pages[page % FAN_OUT].get()
     }
 }
 
 impl<P> Default for Paged<P> {
     fn default() -> Self {
-        Self::from_tree(Arc::default(), 0)
+        Self::of_pages(std::iter::empty())
     }
 }
 
-impl<P> Paged<P> {
-    fn from_tree(root: Arc<Vec<Arc<Directory<P>>>>, len: usize) -> Self {
-        Self {
-            root,
-            len,
-            shortcuts: Vec::new(),
-            clones: AtomicU64::new(0),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline]
-    pub(crate) fn get(&self, index: usize) -> Option<&P> {
-        self.root.get(index / FAN_OUT)?.0[index % FAN_OUT].as_deref()
-    }
-
-    /// A faster [`Paged::get`] for an original. On a clone it finds nothing.
-    #[inline]
-    pub(crate) fn shortcut(&self, index: usize) -> Option<&P> {
-        // SAFETY: the tree holds the page, and nobody writes to it while `self` is borrowed.
-        self.shortcuts
-            .get(index)
-            .map(|shortcut| unsafe { shortcut.page.as_ref() })
-    }
-
-    /// The indices of the pages that the two do not share, found without visiting shared
-    /// directories.
-    pub(crate) fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
-        let pages = if Arc::ptr_eq(&self.root, &other.root) {
-            0
-        } else {
-            self.len.max(other.len)
-        };
-        let directory = |paged: &Self, index| paged.root.get(index).map(Arc::as_ptr);
-        let page = |paged: &Self, index| paged.get(index).map(std::ptr::from_ref);
-        (0..pages.div_ceil(FAN_OUT))
-            .filter(move |&index| directory(self, index) != directory(other, index))
-            .flat_map(|index| index * FAN_OUT..(index + 1) * FAN_OUT)
-            .filter(move |&index| page(self, index) != page(other, index))
+impl<P> Clone for Paged<P> {
+    fn clone(&self) -> Self {
+        // Relaxed: the next edit is ordered after this borrow.
+        self.generation.fetch_add(1, Relaxed);
+        Self::with_root(self.root.clone())
     }
 }
 
-impl<P: Clone> Paged<P> {
+/// Replaces a link of the array that is being edited.
+fn retire<T: Send + Sync + 'static>(link: &Link<T>, new: Link<T>, garbage: &mut Garbage) {
+    // SAFETY: the garbage outlasts the readers, and the editor's own borrows ended with its call.
+    let old = unsafe { link.replace(new) };
+    if old.get().is_some() {
+        garbage.push(old);
+    }
+}
+
+impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
     /// The page, after copying whatever a clone shares on the way to it.
-    #[inline]
-    pub(crate) fn get_mut(&mut self, index: usize) -> &mut P {
-        match self.shortcuts.get_mut(index) {
-            // SAFETY: the page and its path were unshared, there has been no clone since, and
-            // `self` stays borrowed exclusively.
-            Some(shortcut) if shortcut.owned_at == *self.clones.get_mut() => unsafe {
-                &mut *shortcut.page.as_ptr()
-            },
-            _ => self.own(index),
+    #[inline(always)]
+    pub(crate) fn own(&mut self, page: usize, garbage: &mut Garbage) -> &P {
+        if let Some(owned) = self.owned(page) {
+            // SAFETY: this only tells the borrow checker that the borrow ends with the `return`.
+            return unsafe { &*std::ptr::from_ref(owned) };
         }
+        self.take_ownership(page, garbage);
+        self.get(page).expect("the page exists")
+    }
+
+    #[inline(always)]
+    fn owned(&self, page: usize) -> Option<&P> {
+        let directory = self.root().directories.get(page / FAN_OUT)?.get()?;
+        let is_owned = directory.owned_in.load(Relaxed) == self.generation.load(Relaxed)
+            && directory.owned.load(Relaxed) >> (page % FAN_OUT) & 1 == 1;
+        is_owned.then(|| directory.pages[page % FAN_OUT].get())?
     }
 
     #[cold]
-    fn own(&mut self, index: usize) -> &mut P {
-        let page = entry(&mut self.root, index)
-            .as_mut()
-            .expect("the page exists");
-        // Dropping a shared page can run the values' code, so it waits until the shortcut is right.
-        let replaced =
-            (!page.is_unique()).then(|| std::mem::replace(page, Arc::new(P::clone(page))));
-        if let Some(shortcut) = self.shortcuts.get_mut(index) {
-            *shortcut = Shortcut::to(page, *self.clones.get_mut());
+    fn take_ownership(&mut self, page: usize, garbage: &mut Garbage) {
+        let directory = self.own_directory(page, garbage);
+        let link = &directory.pages[page % FAN_OUT];
+        if !link.is_unique() {
+            let copy = link.get().expect("the page exists").clone();
+            retire(link, Link::new(copy), garbage);
         }
-        drop(replaced);
-        Arc::get_mut(page).expect("a new copy has one owner")
+        directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
     }
 
-    pub(crate) fn push(&mut self, page: P) {
-        if self.len.is_multiple_of(FAN_OUT) {
-            Arc::make_mut(&mut self.root).push(Arc::new(Directory([const { None }; FAN_OUT])));
+    /// The directory of a page that exists or comes next, under a root that no clone shares.
+    fn own_directory(&mut self, page: usize, garbage: &mut Garbage) -> &Directory<P> {
+        let (root, at) = (self.root(), page / FAN_OUT);
+        if at >= root.directories.len() || !self.root.is_unique() {
+            let mut directories = root.directories.to_vec();
+            let wanted = directories.len().max((at + 1).next_power_of_two());
+            directories.resize_with(wanted, Link::default);
+            let copy = Root {
+                len: root.len.load(Relaxed).into(),
+                directories: directories.into(),
+            };
+            retire(&self.root, Link::new(copy), garbage);
         }
-        let page = entry(&mut self.root, self.len).insert(Arc::new(page));
-        if self.shortcuts.len() == self.len {
-            self.shortcuts
-                .push(Shortcut::to(page, *self.clones.get_mut()));
+
+        let (link, generation) = (&self.root().directories[at], self.generation.load(Relaxed));
+        let pages = match link.get() {
+            Some(directory) if directory.owned_in.load(Relaxed) == generation => return directory,
+            Some(_) if link.is_unique() => None,
+            Some(directory) => {
+                // Each count is a cache miss, and atomic increments would take them one at a time.
+                directory.pages.iter().for_each(Link::prefetch_count);
+                Some(directory.pages.clone())
+            }
+            None => Some(std::array::from_fn(|_| Link::default())),
+        };
+        if let Some(pages) = pages {
+            retire(link, Directory::new(pages), garbage);
         }
-        self.len += 1;
+        let directory = link.get().expect("it was there or has just been made");
+        directory.owned.store(0, Relaxed);
+        directory.owned_in.store(generation, Relaxed);
+        directory
     }
-}
 
-impl<P> Shortcut<P> {
-    fn to(page: &Arc<P>, owned_at: u64) -> Self {
-        let page = NonNull::new(Arc::as_ptr(page).cast_mut()).expect("an `Arc` points somewhere");
-        Self { page, owned_at }
+    /// Puts a page in the place of another, or at the end.
+    pub(crate) fn set(&mut self, page: usize, new: P, garbage: &mut Garbage) {
+        let len = self.tree().len();
+        assert!(page <= len);
+        let directory = self.own_directory(page, garbage);
+        retire(&directory.pages[page % FAN_OUT], Link::new(new), garbage);
+        directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
+        self.root().len.store(len.max(page + 1), Relaxed);
     }
-}
 
-/// The place of a page in a directory and under a root that no clone shares.
-fn entry<P>(root: &mut Arc<Vec<Arc<Directory<P>>>>, index: usize) -> &mut Option<Arc<P>> {
-    let directory = &mut Arc::make_mut(root)[index / FAN_OUT];
-    &mut Arc::make_mut(directory).0[index % FAN_OUT]
+    /// Replaces all pages at once.
+    pub(crate) fn set_all(&mut self, new: Paged<P>, garbage: &mut Garbage) {
+        // Whatever its directories say that they own is of another array's generation.
+        let directories = new.tree().directories.iter().filter_map(Link::get);
+        directories.for_each(|directory| directory.owned_in.store(0, Relaxed));
+        retire(&self.root, new.root, garbage);
+    }
 }

@@ -1,11 +1,10 @@
-//! Questions about degrees, answered from the shards' bucket lists or by a scan of a snapshot.
+//! Questions about degrees, answered from the shards' bucket lists.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::{Snapshot, VertexDegree};
-use crate::shard::Shard;
-use crate::update::{Value, VertexId};
+use super::summary::VertexDegree;
+use crate::shard::{Shard, Slot};
+use crate::update::VertexId;
 
 /// The vertices of highest degree after one epoch.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +52,7 @@ pub struct DegreeClass {
 
 impl TopDegree {
     /// A k-way merge of the lists from their high ends.
-    pub(crate) fn merge<V, E>(epoch: u64, shards: &[&Shard<V, E>], count: usize) -> Self {
+    pub(crate) fn merge<V, E>(epoch: u64, shards: &[Shard<V, E>], count: usize) -> Self {
         let mut lists: Vec<_> = shards
             .iter()
             .map(|shard| shard.buckets().falling())
@@ -67,7 +66,10 @@ impl TopDegree {
         let merged = std::iter::from_fn(|| {
             let (degree, shard, slot) = heads.pop()?;
             heads.extend(next(shard));
-            Some(VertexDegree::of(shards[shard], (slot, degree)))
+            Some(VertexDegree {
+                vertex: shards[shard].view().id_at(Slot(slot)),
+                degree: degree as usize,
+            })
         });
         Self {
             epoch,
@@ -77,7 +79,7 @@ impl TopDegree {
 }
 
 impl DegreeHistogram {
-    pub(crate) fn merge<V, E>(epoch: u64, shards: &[&Shard<V, E>]) -> Self {
+    pub(crate) fn merge<V, E>(epoch: u64, shards: &[Shard<V, E>]) -> Self {
         let buckets = shards.iter().flat_map(|shard| shard.buckets().histogram());
         Self::sum(
             epoch,
@@ -85,7 +87,7 @@ impl DegreeHistogram {
         )
     }
 
-    fn sum(epoch: u64, parts: impl Iterator<Item = (usize, usize)>) -> Self {
+    pub(crate) fn sum(epoch: u64, parts: impl Iterator<Item = (usize, usize)>) -> Self {
         let mut counts = BTreeMap::new();
         for (degree, vertices) in parts {
             *counts.entry(degree).or_default() += vertices;
@@ -101,7 +103,7 @@ impl DegreeHistogram {
 }
 
 impl DegreeClass {
-    pub(crate) fn merge<V, E>(epoch: u64, shards: &[&Shard<V, E>], degree: usize) -> Self {
+    pub(crate) fn merge<V, E>(epoch: u64, shards: &[Shard<V, E>], degree: usize) -> Self {
         let mut vertices = Vec::new();
         if let Ok(degree) = u32::try_from(degree) {
             for shard in shards {
@@ -109,52 +111,10 @@ impl DegreeClass {
                     shard
                         .buckets()
                         .with_degree(degree)
-                        .map(|slot| shard.view().id_at(slot)),
+                        .map(|slot| shard.view().id_at(Slot(slot))),
                 );
             }
         }
         Self { epoch, vertices }
-    }
-}
-
-/// A snapshot has no bucket lists, so unlike the graph's methods these scan all vertices.
-impl<V: Value, E: Value> Snapshot<V, E> {
-    fn degrees(&self) -> impl Iterator<Item = VertexDegree> {
-        let dense = self.dense();
-        let records = dense.all().filter_map(move |index| dense.vertex(index));
-        records.map(|record| VertexDegree {
-            vertex: record.id(),
-            degree: record.degree(),
-        })
-    }
-
-    /// The `count` vertices of highest degree, with ties by rising id, in O(n + count × log count).
-    #[must_use]
-    pub fn top_degree(&self, count: usize) -> TopDegree {
-        let rank = |entry: &VertexDegree| (Reverse(entry.degree), entry.vertex);
-        let mut entries: Vec<_> = self.degrees().collect();
-        if count < entries.len() {
-            entries.select_nth_unstable_by_key(count, rank);
-            entries = entries[..count].to_vec();
-        }
-        entries.sort_unstable_by_key(rank);
-        let epoch = self.epoch();
-        TopDegree { epoch, entries }
-    }
-
-    /// How many vertices have each degree, in time near linear in the vertices.
-    #[must_use]
-    pub fn degree_histogram(&self) -> DegreeHistogram {
-        DegreeHistogram::sum(self.epoch(), self.degrees().map(|entry| (entry.degree, 1)))
-    }
-
-    /// The vertices of exactly this degree, in O(n).
-    #[must_use]
-    pub fn vertices_of_degree(&self, degree: usize) -> DegreeClass {
-        let class = self.degrees().filter(|entry| entry.degree == degree);
-        DegreeClass {
-            epoch: self.epoch(),
-            vertices: class.map(|entry| entry.vertex).collect(),
-        }
     }
 }

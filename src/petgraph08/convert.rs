@@ -7,7 +7,7 @@ use petgraph::visit::{
     NodeIndexable, NodeRef,
 };
 
-use super::View;
+use super::view::View;
 use crate::{Update, Value, VertexId};
 
 /// A copy with clones of the values, in O(n log n + m). Index `i` of the copy is the vertex

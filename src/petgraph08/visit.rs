@@ -5,14 +5,15 @@ use std::{fmt, iter};
 
 use petgraph::data::DataMap;
 use petgraph::visit::{
-    Data, EdgeCount, EdgeRef, GetAdjacencyMatrix, GraphBase, GraphProp, IntoEdgeReferences,
-    IntoEdges, IntoEdgesDirected, IntoNeighbors, IntoNeighborsDirected, IntoNodeIdentifiers,
-    IntoNodeReferences, NodeCompactIndexable, NodeCount, NodeIndexable, Visitable,
+    Data, EdgeCount, EdgeIndexable, EdgeRef, GetAdjacencyMatrix, GraphBase, GraphProp,
+    IntoEdgeReferences, IntoEdges, IntoEdgesDirected, IntoNeighbors, IntoNeighborsDirected,
+    IntoNodeIdentifiers, IntoNodeReferences, NodeCompactIndexable, NodeCount, NodeIndexable,
+    Visitable,
 };
 use petgraph::{Direction, EdgeType};
 
-use super::View;
-use crate::shard::Role;
+use super::view::View;
+use crate::shard::Direction as Held;
 use crate::{Edge, Value, VertexId};
 
 /// The iterator over the vertices or the edges of a [`View`].
@@ -96,16 +97,24 @@ impl<V: Value, E: Value, Ty: EdgeType> View<V, E, Ty> {
         &self,
         v: VertexId,
         direction: Direction,
-    ) -> impl Iterator<Item = (Role, VertexId, &E)> + Send + use<'_, V, E, Ty> {
-        let roles: &[Role] = match direction {
-            _ if !Ty::is_directed() => &Role::ALL,
-            Direction::Outgoing => &[Role::Undirected, Role::Outgoing],
-            Direction::Incoming => &[Role::Undirected, Role::Incoming],
+    ) -> impl Iterator<Item = (Held, VertexId, &E)> + Send + use<'_, V, E, Ty> {
+        let ways: &[Held] = match direction {
+            _ if !Ty::is_directed() => &Held::ALL,
+            Direction::Outgoing => &[Held::Undirected, Held::Outgoing],
+            Direction::Incoming => &[Held::Undirected, Held::Incoming],
         };
         let dense = self.snapshot.dense();
         let vertex = dense.index_of(v).and_then(|index| dense.vertex(index));
-        let halves = vertex.into_iter().flat_map(|vertex| vertex.halves(roles));
-        halves.map(move |(role, other, value)| (role, dense.id_at(other), value))
+        let halves = vertex.into_iter().flat_map(|vertex| vertex.halves(ways));
+        halves.map(move |(held, other, value)| (held, dense.id_at(other.0), value))
+    }
+
+    fn edge_ids(&self) -> &[(VertexId, VertexId)] {
+        self.edge_ids.get_or_init(|| {
+            let mut ids: Vec<_> = self.edge_references().map(|edge| edge.id).collect();
+            ids.sort_unstable();
+            ids
+        })
     }
 }
 
@@ -148,7 +157,7 @@ impl<V: Value, E: Value, Ty: EdgeType> EdgeCount for View<V, E, Ty> {
         let dense = self.snapshot.dense();
         let vertices = dense.indices().filter_map(|index| dense.vertex(index));
         vertices
-            .map(|vertex| vertex.degree() - vertex.count(Role::Incoming))
+            .map(|vertex| vertex.degree() - vertex.count(Held::Incoming))
             .sum()
     }
 }
@@ -171,6 +180,21 @@ impl<V: Value, E: Value, Ty: EdgeType> NodeIndexable for View<V, E, Ty> {
 }
 
 impl<V: Value, E: Value, Ty: EdgeType> NodeCompactIndexable for View<V, E, Ty> {}
+
+impl<V: Value, E: Value, Ty: EdgeType> EdgeIndexable for View<V, E, Ty> {
+    fn edge_bound(&self) -> usize {
+        self.edge_ids().len()
+    }
+
+    fn to_index(&self, id: Self::EdgeId) -> usize {
+        let found = self.edge_ids().binary_search(&id);
+        found.unwrap_or_else(|_| panic!("edge {id:?} is not in the snapshot"))
+    }
+
+    fn from_index(&self, index: usize) -> Self::EdgeId {
+        self.edge_ids()[index]
+    }
+}
 
 impl<V, E, Ty> Visitable for View<V, E, Ty> {
     type Map = HashSet<VertexId>;
@@ -262,12 +286,12 @@ impl<'a, V: Value, E: Value, Ty: EdgeType> IntoEdgesDirected for &'a View<V, E, 
     type EdgesDirected = Iter<'a, Self::EdgeRef>;
 
     fn edges_directed(self, v: VertexId, direction: Direction) -> Self::EdgesDirected {
-        let reference = move |(role, other, value)| {
+        let reference = move |(held, other, value)| {
             let ends = match direction {
                 Direction::Outgoing => (v, other),
                 Direction::Incoming => (other, v),
             };
-            EdgeReference::new::<Ty>(Edge::from_half(v, role, other, value), ends)
+            EdgeReference::new::<Ty>(Edge::from_half(v, held, other, value), ends)
         };
         Iter(Box::new(self.halves(v, direction).map(reference)))
     }

@@ -1,218 +1,464 @@
-//! Pass two: applying halves whose ends are known by slot.
+//! The apply pass: steps, in order, on one shard.
 
-use super::adjacency::{Searches, Set};
-use super::page::{Page, Record, Role};
+use std::hint::select_unpredictable;
+use std::mem;
+
+use super::adjacency::{Builder, HeadStart, Searches, WINDOW};
+use super::direction::Direction::{self, Incoming, Outgoing, Undirected};
+use super::numbers::{DenseIndex, Slot};
+use super::page::VertexMut;
 use super::rules::{self, Effect, Pair};
-use super::view::locate;
-use super::{NONE, Outcome, Payloads, Shard, Step, Tag, WINDOW, Workshop};
+use super::state::Shard;
+use super::step::{Outcome, Sources, Step};
+use super::vertex::Vertex;
 use crate::error::Refusal;
-use crate::memory::prefetch_bulk;
-use crate::update::Op;
+use crate::memory::{prefetch, prefetch_bulk};
+use crate::update::{Rule, UpdateKind, Value};
 
-impl<V: Clone, E: Clone> Shard<V, E> {
-    /// Applies steps of one batch in order. Returns how many first halves changed the graph, and
-    /// reports those that were refused.
+/// The flags by which a window tells the slots that it has disturbed. Slots share them.
+const FLAGS: usize = 1024;
+
+/// A window's lines wait in the second-level cache, and are moved to the first so many steps ahead.
+const AHEAD: usize = 4;
+
+impl<V: Value, E: Value> Shard<V, E> {
+    /// Applies steps in order, and reports the outcome of each.
     #[inline(never)]
     pub(crate) fn apply_all(
         &mut self,
         steps: &[Step],
-        payloads: &Payloads<'_, V, E>,
-        mut refuse: impl FnMut(u32, Refusal),
-    ) -> usize {
-        let mut applied = 0;
+        sources: &impl Sources<V, E>,
+        mut report: impl FnMut(&Step, Outcome),
+    ) {
         for window in steps.chunks(WINDOW) {
-            self.prefetch_window(window);
-            for step in window {
-                match self.apply(step, payloads) {
-                    Ok(changed) => applied += usize::from(changed & step.tag.first),
-                    Err(reason) if step.tag.first => refuse(step.tag.position, reason),
-                    Err(_) => {}
+            let starts = self.prefetch_window(window, sources);
+            // A removal or a rebuild moves keys, after which a head start in that set is wrong.
+            let mut disturbed = [false; FLAGS];
+            // Values that own something may take any time to clone or drop.
+            if !mem::needs_drop::<(V, E)>() {
+                self.view.pass_gate();
+            }
+            for (at, (step, &start)) in window.iter().zip(&starts).enumerate() {
+                if let Some(next) = window.get(at + AHEAD) {
+                    prefetch(starts[(at + AHEAD) % WINDOW].line);
+                    self.view
+                        .record(next.slot)
+                        .inspect(|record| record.prefetch());
+                }
+                let disturbed = &mut disturbed[step.slot.0 as usize % FLAGS];
+                let start = select_unpredictable(*disturbed, HeadStart::NONE, start);
+                match self.try_apply(step, start, sources) {
+                    Some(changed) => {
+                        *disturbed |= step.kind != UpdateKind::InsertEdge;
+                        report(step, Ok(changed));
+                    }
+                    None => {
+                        *disturbed = true;
+                        report(step, self.apply(step, sources));
+                    }
                 }
             }
+            self.view.leave_gate();
         }
-        applied
     }
 
     /// Requests all that the steps will read, in stages that each need the one before: the records,
-    /// the home lines in their sets, and the lines after any that are full.
+    /// the home lines in their sets, and the lines after any that are full. Returns each step's head
+    /// start in its undirected set.
     #[inline(never)]
-    fn prefetch_window(&self, window: &[Step]) {
-        let records = || {
-            window
-                .iter()
-                .filter_map(|step| Some((self.view.own_record(step.slot)?, step.other)))
-        };
-        records().for_each(|(record, _)| prefetch_bulk(record.undirected()));
-        let mut searches = Searches::new();
+    fn prefetch_window(
+        &self,
+        window: &[Step],
+        sources: &impl Sources<V, E>,
+    ) -> [HeadStart; WINDOW] {
+        for step in window {
+            self.view
+                .record(step.slot)
+                .inspect(|record| record.prefetch_bulk());
+            if size_of::<E>() > 0 {
+                prefetch_bulk(&raw const sources.update(step.position).payload);
+            }
+        }
+        let records = (window.iter().enumerate())
+            .filter_map(|(at, step)| Some((self.view.record(step.slot)?, step.other, at as u8)));
+        let (mut searches, mut starts) = (Searches::new(), [HeadStart::NONE; WINDOW]);
         if self.arc_pages > 0 {
-            records().for_each(|(record, _)| record.prefetch());
-            records().for_each(|(record, _)| record.prefetch_arcs());
-            records()
-                .for_each(|(record, other)| record.for_each_set(|set| set.prefetch_key(other)));
-        }
-        records().for_each(|(record, other)| searches.start(record.undirected(), other));
-        searches.follow();
-    }
-
-    #[inline]
-    pub(crate) fn prefetch_record(&self, slot: u32) {
-        if let Some(record) = self.view.own_record(slot) {
-            record.prefetch();
-        }
-    }
-
-    #[inline]
-    pub(crate) fn prefetch_sets(&self, step: &Step) {
-        if let Some(record) = self.view.own_record(step.slot) {
-            record.for_each_set(|set| set.prefetch_key(step.other));
-        }
-    }
-
-    /// Inserting or removing an edge where there are no arcs is decided by one set alone, and is
-    /// done here.
-    #[inline(always)]
-    pub(crate) fn apply(&mut self, step: &Step, payloads: &Payloads<'_, V, E>) -> Outcome {
-        let Step {
-            slot,
-            other,
-            tag: Tag { op, position, .. },
-        } = *step;
-        if slot == NONE {
-            return outcome_without_slot(op);
-        }
-        self.touched.insert(slot);
-        let (page, at) = locate(slot);
-        let (page, workshop) = (self.view.pages.get_mut(page), &mut self.workshop);
-        if other != NONE && (self.arc_pages == 0 || !page.has_arcs()) {
-            if op == Op::InsertEdge {
-                // A vertex with more neighbours exists, which saves loading the page's flags.
-                if matches!(page.set_mut(at, Role::Undirected), Set::Inline(_)) {
-                    page.create(at, self.default_value);
+            records
+                .clone()
+                .for_each(|(record, ..)| record.prefetch_arcs());
+            for direction in [Outgoing, Incoming] {
+                for (record, other, at) in records.clone() {
+                    record
+                        .set(direction)
+                        .inspect(|set| searches.start(set, other, at));
                 }
-                let value = || payloads.edge(position).clone();
-                return Ok(page
-                    .set_mut(at, Role::Undirected)
-                    .insert(other, value, workshop));
-            }
-            if matches!(op, Op::RemoveEdge | Op::Detach) {
-                return Ok(page
-                    .set_mut(at, Role::Undirected)
-                    .remove(other, workshop)
-                    .is_some());
+                searches.follow(&mut [HeadStart::NONE; WINDOW]);
             }
         }
-        self.apply_any(step, payloads)
+        for (record, other, at) in records {
+            searches.start(record.undirected(), other, at);
+        }
+        searches.follow(&mut starts);
+        starts
+    }
+
+    /// Most steps of most loads: an edge goes into a table that has room, or out of one, in a shard
+    /// without arcs. `None` for any other, which has then changed nothing.
+    #[inline(always)]
+    fn try_apply(
+        &mut self,
+        step: &Step,
+        start: HeadStart,
+        sources: &impl Sources<V, E>,
+    ) -> Option<bool> {
+        if mem::needs_drop::<(V, E)>() || self.arc_pages > 0 || step.other == DenseIndex::NONE {
+            return None;
+        }
+        if step.ruled && step.kind == UpdateKind::RemoveEdge {
+            // An expiry that cannot take its vertex along is a removal on a condition.
+            let set = self.view.record(step.slot)?.undirected();
+            let (2.., Some(Rule::Expire { has_expired, .. })) = (set.len(), rule(step, sources))
+            else {
+                return None;
+            };
+            let deadline = sources.edge_value(step.position);
+            if !set
+                .get(step.other)
+                .is_some_and(|held| has_expired(held, deadline))
+            {
+                return Some(false);
+            }
+        }
+        let degrees = &mut self.degrees;
+        self.view.try_change(
+            step.slot,
+            #[inline(always)]
+            |mut vertex| {
+                let before = vertex.set(Undirected).len();
+                if step.kind == UpdateKind::InsertEdge {
+                    let value = || sources.edge_value(step.position).clone();
+                    if !vertex
+                        .set(Undirected)
+                        .try_insert(step.other, start, value)?
+                    {
+                        return (!step.ruled).then_some(false);
+                    }
+                    degrees.note(step.slot, vertex.unsorted(), Some(before), Some(before + 1));
+                } else if step.kind == UpdateKind::RemoveEdge {
+                    if !vertex.set(Undirected).try_remove(step.other, start)? {
+                        return Some(false);
+                    }
+                    degrees.note(step.slot, vertex.unsorted(), Some(before), Some(before - 1));
+                } else {
+                    return None;
+                }
+                Some(true)
+            },
+        )
     }
 
     #[inline(never)]
-    fn apply_any(&mut self, step: &Step, payloads: &Payloads<'_, V, E>) -> Outcome {
-        let Tag { op, position, .. } = step.tag;
-        let (page, at) = locate(step.slot);
-        let page = self.view.pages.get_mut(page);
-        let vertex_value = || {
-            payloads
-                .vertex(position)
-                .cloned()
-                .unwrap_or_else(self.default_value)
+    pub(crate) fn apply(&mut self, step: &Step, sources: &impl Sources<V, E>) -> Outcome {
+        if step.slot == Slot::NONE {
+            return outcome_without_slot(step.kind);
+        }
+        // The most common steps are decided by one set alone, and their values run no code to speak of.
+        let is_simple = !mem::needs_drop::<E>()
+            && step.other != DenseIndex::NONE
+            && (!mem::needs_drop::<V>() || self.record(step.slot).is_alive())
+            && (self.arc_pages == 0 || !self.record(step.slot).may_have_arcs());
+        let is_removal = match step.kind {
+            UpdateKind::RemoveEdge => !step.ruled,
+            kind => kind == UpdateKind::RemoveVertex && !step.first,
         };
-        match op {
-            Op::InsertVertex => Ok(page.create(at, vertex_value)),
-            Op::RemoveVertex => Ok(page.remove(at)),
-            Op::SetVertexValue => {
-                let held = page.value_mut(at).ok_or(Refusal::MissingVertex)?;
-                *held = vertex_value();
-                Ok(true)
-            }
-            _ if step.other == NONE => outcome_without_slot(op),
-            _ => {
-                if op.is_insert() {
-                    // An insert that is refused found an edge, so this creates nothing then.
-                    page.create(at, self.default_value);
+        let outcome = if is_simple && step.kind == UpdateKind::InsertEdge {
+            Ok(self.insert_simply(step, sources))
+        } else if is_simple && is_removal {
+            Ok(self.remove_simply(step))
+        } else {
+            self.apply_any(step, sources)
+        };
+        if self.builder.take_misfit() {
+            self.lay_out_anew(step.slot);
+        }
+        outcome
+    }
+
+    #[inline(always)]
+    fn insert_simply(&mut self, step: &Step, sources: &impl Sources<V, E>) -> bool {
+        let (degrees, default_value) = (&mut self.degrees, &self.default_value);
+        self.view.change(
+            step.slot,
+            &mut self.builder,
+            #[inline(always)]
+            |mut vertex, builder| {
+                let set = vertex.set(Undirected);
+                let before = set.is_marked().then(|| set.len());
+                if before.is_none() {
+                    vertex.create(default_value());
                 }
-                let had_arcs = page.has_arcs();
-                let value = || payloads.edge(position).clone();
-                let outcome = apply_to_pair(page, at, step, value, &mut self.workshop);
-                self.arc_pages += usize::from(page.has_arcs() != had_arcs);
-                outcome
+                let value = || sources.edge_value(step.position).clone();
+                if vertex.set(Undirected).insert(step.other, value, builder) {
+                    degrees.note(
+                        step.slot,
+                        vertex.unsorted(),
+                        before,
+                        Some(before.unwrap_or(0) + 1),
+                    );
+                    return true;
+                }
+                if step.ruled {
+                    merge_edge(vertex, Undirected, step, sources, builder);
+                }
+                step.ruled
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn remove_simply(&mut self, step: &Step) -> bool {
+        let degrees = &mut self.degrees;
+        self.view.change(
+            step.slot,
+            &mut self.builder,
+            #[inline(always)]
+            |mut vertex, builder| {
+                let before = vertex.set(Undirected).len();
+                let removed = vertex.set(Undirected).remove(step.other, builder).is_some();
+                if removed {
+                    degrees.note(step.slot, vertex.unsorted(), Some(before), Some(before - 1));
+                }
+                removed
+            },
+        )
+    }
+
+    #[inline]
+    fn record(&self, slot: Slot) -> Vertex<'_, V, E> {
+        self.view.record(slot).expect("the slot was given out")
+    }
+
+    /// Any step. New values are cloned before the page is written, and old ones dropped after, so
+    /// that readers do not wait for them.
+    #[inline(never)]
+    fn apply_any(&mut self, step: &Step, sources: &impl Sources<V, E>) -> Outcome {
+        let degree = |record: Vertex<'_, V, E>| record.is_alive().then(|| record.degree());
+        let record = self.record(step.slot);
+        let (before, had_arcs) = (degree(record), record.may_have_arcs());
+        let outcome = if step.kind.is_on_vertex() && step.first {
+            self.apply_to_vertex(step, before.is_some(), sources)
+        } else if step.other == DenseIndex::NONE {
+            outcome_without_slot(step.kind)
+        } else {
+            self.apply_to_pair(step, before.is_some(), sources)
+        };
+        let record = self.record(step.slot);
+        let (after, has_arcs) = (degree(record), record.may_have_arcs());
+        self.arc_pages += usize::from(has_arcs != had_arcs);
+        if before != after {
+            self.note_degree(step.slot, before, after);
+        }
+        if let (Some(0), Some(Rule::Expire { is_kept, .. })) = (after, rule(step, sources))
+            && !self.record(step.slot).value().is_some_and(is_kept)
+        {
+            self.remove_vertex(step.slot);
+            self.note_degree(step.slot, after, None);
+        }
+        outcome
+    }
+
+    fn remove_vertex(&mut self, slot: Slot) {
+        self.doubtful.push(slot);
+        let remove = |mut vertex: VertexMut<'_, V, E>, builder: &mut Builder<E>| {
+            vertex.remove(&mut builder.garbage)
+        };
+        drop(self.view.change(slot, &mut self.builder, remove));
+    }
+
+    fn apply_to_vertex(
+        &mut self,
+        step: &Step,
+        is_alive: bool,
+        sources: &impl Sources<V, E>,
+    ) -> Outcome {
+        let given = || sources.update(step.position).payload.vertex();
+        let (view, builder, default_value) =
+            (&mut self.view, &mut self.builder, self.default_value);
+        let value = || given().cloned().unwrap_or_else(default_value);
+        match (step.kind, is_alive, rule(step, sources)) {
+            (UpdateKind::InsertVertex, false, _) => {
+                let value = value();
+                view.change(step.slot, builder, |mut vertex, _| vertex.create(value));
+            }
+            (UpdateKind::InsertVertex, true, Some(Rule::MergeVertex(merge))) => {
+                view.change(step.slot, builder, |mut vertex, _| {
+                    vertex
+                        .value()
+                        .as_mut()
+                        .zip(given())
+                        .map(|(held, given)| merge(held, given))
+                });
+            }
+            (UpdateKind::SetVertexValue, true, _) => {
+                let value = value();
+                drop(view.change(step.slot, builder, |mut vertex, _| {
+                    vertex.value().replace(value)
+                }));
+            }
+            (UpdateKind::SetVertexValue, false, _) => return Err(Refusal::MissingVertex),
+            (UpdateKind::RemoveVertex, true, _) => self.remove_vertex(step.slot),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Finds the pair's state in all sets, and only then changes any.
+    #[inline]
+    fn apply_to_pair(
+        &mut self,
+        step: &Step,
+        is_alive: bool,
+        sources: &impl Sources<V, E>,
+    ) -> Outcome {
+        // Translates between the directions for `u` and those for this end, either way.
+        let here = |direction: Direction| {
+            if step.first {
+                direction
+            } else {
+                direction.mirrored()
+            }
+        };
+        let (record, other) = (self.record(step.slot), step.other);
+        let pair = match pair_with(record, other) {
+            Pair::One(direction) => Pair::One(here(direction)),
+            pair => pair,
+        };
+        let given = || sources.edge_value(step.position);
+        let effect = match (rules::decide(step.kind, pair)?, rule(step, sources)) {
+            (Effect::None, Some(Rule::MergeEdge(_))) => {
+                let held = here(if step.kind == UpdateKind::InsertEdge {
+                    Undirected
+                } else {
+                    Outgoing
+                });
+                let merge = |vertex: VertexMut<'_, V, E>, builder: &mut _| {
+                    merge_edge(vertex, held, step, sources, builder)
+                };
+                self.view.change(step.slot, &mut self.builder, merge);
+                return Ok(true);
+            }
+            (Effect::Remove(direction), Some(Rule::Expire { has_expired, .. }))
+                if !record
+                    .get(here(direction), other)
+                    .is_some_and(|held| has_expired(held, given())) =>
+            {
+                return Ok(false);
+            }
+            (Effect::None, _) => return Ok(false),
+            (effect, _) => effect,
+        };
+
+        let mut value =
+            matches!(effect, Effect::Insert(_) | Effect::Overwrite(_)).then(|| given().clone());
+        // An insert that is refused found an edge, so it creates nothing.
+        let creation = (!is_alive).then(self.default_value);
+        let mut displaced = [None, None];
+        self.view
+            .change(step.slot, &mut self.builder, |mut vertex, builder| {
+                if let Some(creation) = creation {
+                    vertex.create(creation);
+                }
+                let mut take = |direction| vertex.set(here(direction)).remove(other, builder);
+                match effect {
+                    Effect::Turn { from, .. } => value = take(from),
+                    Effect::Remove(direction) => displaced[0] = take(direction),
+                    Effect::RemoveArcs => displaced = [take(Outgoing), take(Incoming)],
+                    _ => {}
+                }
+                let value = || value.expect("it was cloned, or the pair's state was just read");
+                match effect {
+                    Effect::Insert(to) | Effect::Turn { to, .. } => {
+                        vertex.set(here(to)).insert(other, value, builder);
+                    }
+                    Effect::Overwrite(direction) => {
+                        let replace = |held: &mut E| mem::replace(held, value());
+                        displaced[0] = vertex
+                            .set(here(direction))
+                            .change_value(other, builder, replace);
+                    }
+                    _ => {}
+                }
+                match (effect, pair) {
+                    (Effect::Insert(_), Pair::One(_)) => vertex.count_mutual(|count| count + 1),
+                    (Effect::Remove(_) | Effect::RemoveArcs, Pair::OppositeArcs) => {
+                        vertex.count_mutual(|count| count - 1)
+                    }
+                    _ => {}
+                }
+            });
+        drop(displaced);
+        Ok(true)
+    }
+
+    /// Gives a vertex's sets the layout that their size calls for. The new ones are built aside, in
+    /// O(degree), while readers go on with the old.
+    #[cold]
+    fn lay_out_anew(&mut self, slot: Slot) {
+        self.view.leave_gate();
+        for direction in Direction::ALL {
+            let record = self.view.record(slot).expect("the slot was given out");
+            if let Some(set) = record.set(direction).filter(|set| set.is_misfit()) {
+                let entries = set.entries().map(|(key, value)| (key, value.clone()));
+                let new = self.builder.build(set.len(), entries);
+                self.view
+                    .change(slot, &mut self.builder, |mut vertex, builder| {
+                        vertex.set(direction).replace(new, &mut builder.garbage);
+                    });
             }
         }
+    }
+}
+
+#[inline]
+fn rule<V, E>(step: &Step, sources: &impl Sources<V, E>) -> Option<Rule<V, E>> {
+    step.ruled.then(|| sources.update(step.position).rule())?
+}
+
+/// Merges a step's value into that of an edge that exists.
+#[inline(never)]
+fn merge_edge<V: Value, E: Value>(
+    mut vertex: VertexMut<'_, V, E>,
+    direction: Direction,
+    step: &Step,
+    sources: &impl Sources<V, E>,
+    builder: &mut Builder<E>,
+) {
+    if let Some(Rule::MergeEdge(merge)) = rule(step, sources) {
+        let merge = |held: &mut E| merge(held, sources.edge_value(step.position));
+        vertex
+            .set(direction)
+            .change_value(step.other, builder, merge);
     }
 }
 
 /// The outcome of an update that names a vertex which does not exist and was given no slot.
 #[inline(never)]
-fn outcome_without_slot(op: Op) -> Outcome {
-    match op {
-        _ if op.is_insert() => Err(Refusal::VertexLimit),
-        Op::RemoveVertex => Ok(false),
-        Op::SetVertexValue => Err(Refusal::MissingVertex),
-        _ => rules::decide(op, Pair::Nothing).map(|_| false),
+fn outcome_without_slot(kind: UpdateKind) -> Outcome {
+    match kind {
+        _ if kind.is_insert() => Err(Refusal::VertexLimit),
+        UpdateKind::SetVertexValue => Err(Refusal::MissingVertex),
+        _ => rules::decide(kind, Pair::Nothing).map(|_| false),
     }
 }
 
-/// Any edge update: finds the pair's state in all sets, and only then changes one.
+/// What joins a vertex to another, in the directions for the first.
 #[inline]
-fn apply_to_pair<V, E: Clone>(
-    page: &mut Page<V, E>,
-    at: usize,
-    step: &Step,
-    value: impl FnOnce() -> E,
-    workshop: &mut Workshop<E>,
-) -> Outcome {
-    // Translates between the roles for `u` and those for this end, either way.
-    let here = |role: Role| {
-        if step.tag.first {
-            role
-        } else {
-            role.mirrored()
-        }
-    };
-    let pair = match pair_with(page.record(at), step.other) {
-        Pair::One(role) => Pair::One(here(role)),
-        pair => pair,
-    };
-    let mut take = |role| {
-        let value = page.set_mut(at, here(role)).remove(step.other, workshop);
-        value.expect("the pair's state was just read")
-    };
-    let (role, value) = match rules::decide(step.tag.op, pair)? {
-        Effect::None => return Ok(false),
-        Effect::Insert(role) => (role, value()),
-        Effect::Turn { from, to } => (to, take(from)),
-        Effect::Overwrite(role) => {
-            let held = page.set_mut(at, here(role)).get_mut(step.other);
-            *held.expect("the pair's state was just read") = value();
-            return Ok(true);
-        }
-        Effect::Remove(role) => {
-            drop(take(role));
-            if pair == Pair::OppositeArcs {
-                page.arcs_mut(at).mutual -= 1;
-            }
-            return Ok(true);
-        }
-        Effect::RemoveArcs => {
-            drop((take(Role::Outgoing), take(Role::Incoming)));
-            page.arcs_mut(at).mutual -= 1;
-            return Ok(true);
-        }
-    };
-    page.set_mut(at, here(role))
-        .insert(step.other, || value, workshop);
-    if step.tag.op.is_insert() && pair != Pair::Nothing {
-        page.arcs_mut(at).mutual += 1;
-    }
-    Ok(true)
-}
-
-/// What joins a vertex to another, in the roles for the first.
-#[inline]
-fn pair_with<V, E>(record: Record<'_, V, E>, other: u32) -> Pair {
-    match Role::ALL.map(|role| record.get(role, other).is_some()) {
-        [true, ..] => Pair::One(Role::Undirected),
+fn pair_with<V, E>(record: Vertex<'_, V, E>, other: DenseIndex) -> Pair {
+    match Direction::ALL.map(|direction| record.contains(direction, other)) {
+        [true, ..] => Pair::One(Undirected),
         [_, true, true] => Pair::OppositeArcs,
-        [_, true, _] => Pair::One(Role::Outgoing),
-        [.., true] => Pair::One(Role::Incoming),
+        [_, true, _] => Pair::One(Outgoing),
+        [.., true] => Pair::One(Incoming),
         _ => Pair::Nothing,
     }
 }

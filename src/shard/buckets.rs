@@ -6,7 +6,7 @@
 
 use std::iter;
 
-use super::NONE;
+use super::numbers::NONE;
 use crate::memory::prefetch;
 
 /// Buckets below this degree can also be found without walking the list. Above it they are sparse,

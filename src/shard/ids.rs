@@ -1,199 +1,307 @@
-//! The map from a shard's vertex ids to its slots: a paged hash table whose buckets are cache lines.
+//! The map from a shard's vertex ids to its slots: a paged hash table of cache lines.
 //!
-//! An id lives in its home bucket or in a later one. Each bucket counts the ids that passed over
-//! it, so a search ends at the first bucket that none passed, and a removal needs no tombstone.
+//! An id lives in its home row or in a later one. Each row counts the ids that passed over it, so a
+//! search ends at the first row that none passed, and a removal needs no tombstone.
 
-use std::hint::select_unpredictable;
+#![allow(unsafe_code)]
 
-use super::{Hashed, NONE, WINDOW};
-use crate::memory::{Paged, prefetch, prefetch_bulk};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use super::numbers::{NONE, Slot};
+use super::partition::Hashed;
+use crate::memory::{Edit, Garbage, Paged, Stamp, Tree, Version, prefetch_bulk};
 
 const ENTRIES: usize = 5;
-const PAGE_BUCKETS: usize = 32;
+const PAGE_ROWS: usize = 64;
 
 /// Ids per page at which the map grows by a third. At this load, one id in twelve is not at home.
-const PAGE_LOAD: usize = PAGE_BUCKETS * ENTRIES * 7 / 10;
+const PAGE_LOAD: usize = PAGE_ROWS * ENTRIES * 7 / 10;
 
 /// A free entry has the slot [`NONE`] and the id zero. Entries are filled from the last, so that a
 /// free one never hides a real zero.
-#[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct Bucket {
-    ids: [Hashed; ENTRIES],
-    slots: [u32; ENTRIES],
-    passed: u32,
+pub(super) struct Row {
+    ids: [AtomicU64; ENTRIES],
+    slots: [AtomicU32; ENTRIES],
+    passed: AtomicU32,
 }
 
-impl Bucket {
-    const VACANT: Self = Self {
-        ids: [Hashed::ZERO; ENTRIES],
-        slots: [NONE; ENTRIES],
-        passed: 0,
-    };
+static VACANT: Row = Row::vacant();
+
+impl Row {
+    const fn vacant() -> Self {
+        Self {
+            ids: [const { AtomicU64::new(0) }; ENTRIES],
+            slots: [const { AtomicU32::new(NONE) }; ENTRIES],
+            passed: AtomicU32::new(0),
+        }
+    }
+
+    #[inline]
+    fn entry(&self, at: usize) -> (Hashed, Slot) {
+        let (id, slot) = (self.ids[at].load(Relaxed), self.slots[at].load(Relaxed));
+        (Hashed(id), Slot(slot))
+    }
+
+    #[inline]
+    fn set_entry(&self, at: usize, (id, slot): (Hashed, Slot)) {
+        self.ids[at].store(id.0, Relaxed);
+        self.slots[at].store(slot.0, Relaxed);
+    }
+
+    #[inline]
+    fn count_passing(&self, change: i32) {
+        let passed = self.passed.load(Relaxed).wrapping_add_signed(change);
+        self.passed.store(passed, Relaxed);
+    }
+
+    /// Starts loading the next row, so that a search that goes on does not miss twice in turn.
+    #[inline(always)]
+    pub(super) fn prefetch_next(&self) {
+        prefetch_bulk(std::ptr::from_ref(self).wrapping_add(1));
+    }
+
+    /// Whether an id that is not here may be further on.
+    #[inline]
+    pub(super) fn is_passed(&self) -> bool {
+        self.passed.load(Relaxed) > 0
+    }
 
     /// The number of free entries, which are the first ones.
     #[inline]
     fn free(&self) -> usize {
-        self.slots.iter().filter(|&&slot| slot == NONE).count()
+        let is_free = |slot: &&AtomicU32| slot.load(Relaxed) == NONE;
+        self.slots.iter().filter(is_free).count()
+    }
+
+    /// Takes an id if there is room, and otherwise counts it as having passed.
+    #[inline]
+    fn offer(&self, entry: (Hashed, Slot)) -> bool {
+        let place = self.free().checked_sub(1);
+        match place {
+            Some(at) => self.set_entry(at, entry),
+            None => self.count_passing(1),
+        }
+        place.is_some()
     }
 
     /// Free of branches, since the entry that matches cannot be predicted.
-    #[inline]
-    fn slot_of(&self, id: Hashed) -> u32 {
-        let entries = self.ids.iter().zip(self.slots);
-        entries.fold(NONE, |found, (&held, slot)| {
-            select_unpredictable(held == id, slot, found)
+    #[inline(always)]
+    pub(super) fn slot_of(&self, id: Hashed) -> Slot {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        {
+            let mut found = NONE;
+            // SAFETY: these are relaxed loads of the row's ids and slots. The compiler would not fold
+            // atomic loads into the instructions, and take twice as many.
+            unsafe {
+                std::arch::asm!(
+                    ".irp entry, 0, 1, 2, 3, 4",
+                    "cmp {id}, [{row} + 8 * \\entry]",
+                    "cmove {found:e}, [{row} + 40 + 4 * \\entry]",
+                    ".endr",
+                    row = in(reg) self, id = in(reg) id.0, found = inout(reg) found,
+                    options(nostack, readonly),
+                );
+            }
+            Slot(found)
+        }
+        #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+        self.slot_of_portably(id)
+    }
+
+    #[cfg(any(test, not(all(target_arch = "x86_64", not(miri)))))]
+    #[inline(always)]
+    fn slot_of_portably(&self, id: Hashed) -> Slot {
+        (0..ENTRIES).fold(Slot::NONE, |found, at| {
+            let (held, slot) = self.entry(at);
+            std::hint::select_unpredictable(held == id, slot, found)
         })
     }
 }
 
-#[derive(Clone, Default)]
+struct Rows([Row; PAGE_ROWS]);
+
+impl Rows {
+    fn vacant() -> Self {
+        Self([const { Row::vacant() }; PAGE_ROWS])
+    }
+}
+
+impl Clone for Rows {
+    fn clone(&self) -> Self {
+        let copy = Self::vacant();
+        for (row, source) in copy.0.iter().zip(&self.0) {
+            (0..ENTRIES).for_each(|at| row.set_entry(at, source.entry(at)));
+            row.passed.store(source.passed.load(Relaxed), Relaxed);
+        }
+        copy
+    }
+}
+
+#[derive(Default)]
 pub(super) struct IdMap {
-    pages: Paged<[Bucket; PAGE_BUCKETS]>,
-    len: usize,
+    version: Version,
+    pages: Paged<Rows>,
+    len: AtomicU32,
+}
+
+impl Clone for IdMap {
+    fn clone(&self) -> Self {
+        Self {
+            version: Version::default(),
+            pages: self.pages.clone(),
+            len: self.len.load(Relaxed).into(),
+        }
+    }
 }
 
 impl IdMap {
+    pub(super) fn len(&self) -> usize {
+        self.len.load(Relaxed) as usize
+    }
+
     pub(super) fn bytes(&self) -> usize {
-        self.buckets() * size_of::<Bucket>()
+        self.pages.tree().len() * size_of::<Rows>()
     }
 
-    #[inline]
-    fn buckets(&self) -> usize {
-        self.pages.len() * PAGE_BUCKETS
+    #[inline(always)]
+    pub(super) fn finder(&self) -> Finder<'_> {
+        Finder(self.pages.tree())
     }
 
-    #[inline]
-    fn home(&self, id: Hashed) -> usize {
-        id.place(self.buckets())
-    }
-
-    /// Every bucket once, from the home of `id` on.
-    #[inline]
-    fn path(&self, id: Hashed) -> impl Iterator<Item = usize> + use<> {
-        let (home, buckets) = (self.home(id), self.buckets());
-        (home..home + buckets).map(move |index| {
-            if index < buckets {
-                index
-            } else {
-                index - buckets
-            }
-        })
-    }
-
-    #[inline]
-    fn bucket(&self, index: usize) -> Option<&Bucket> {
-        Some(&self.pages.get(index / PAGE_BUCKETS)?[index % PAGE_BUCKETS])
-    }
-
-    #[inline]
-    fn bucket_mut(&mut self, index: usize) -> &mut Bucket {
-        &mut self.pages.get_mut(index / PAGE_BUCKETS)[index % PAGE_BUCKETS]
-    }
-
-    #[inline]
-    pub(super) fn prefetch(&self, id: Hashed) {
-        if let Some(bucket) = self.bucket(self.home(id)) {
-            prefetch(bucket);
+    /// The slot of an id, or none.
+    #[inline(always)]
+    pub(super) fn get(&self, id: Hashed) -> Slot {
+        let finder = self.finder();
+        let home = finder.home(id);
+        home.prefetch_next();
+        match home.slot_of(id) {
+            Slot::NONE if home.is_passed() => finder.search(id),
+            slot => slot,
         }
     }
 
-    #[inline]
-    pub(super) fn get(&self, id: Hashed) -> Option<u32> {
-        for index in self.path(id) {
-            let bucket = self.bucket(index)?;
-            match bucket.slot_of(id) {
-                NONE if bucket.passed == 0 => break,
-                NONE => {}
-                slot => return Some(slot),
-            }
-        }
-        None
+    /// The home of an id beside the writer. What is read there counts only if the stamp holds afterwards.
+    #[inline(always)]
+    pub(super) fn glimpse_home(&self, id: Hashed) -> (Option<Stamp<'_>>, &Row) {
+        (self.version.stamp(), self.finder().home(id))
     }
 
-    /// Looks a window of ids up in their home buckets alone, where most are, and gives [`NONE`] for
-    /// the others. All the buckets are requested before the first is read.
-    #[inline]
-    pub(super) fn get_at_home<T>(&self, items: &[T], id: impl Fn(&T) -> Hashed, slots: &mut [u32]) {
-        let (mut homes, buckets) = ([&Bucket::VACANT; WINDOW], self.buckets());
-        for (item, home) in items.iter().zip(&mut homes) {
-            let index = id(item).place(buckets);
-            if let Some(page) = self.pages.shortcut(index / PAGE_BUCKETS) {
-                *home = &page[index % PAGE_BUCKETS];
-                prefetch_bulk(*home);
+    /// [`IdMap::get`] beside the writer, or `None` if that got in the way.
+    #[inline(always)]
+    pub(super) fn glimpse(&self, id: Hashed) -> Option<Slot> {
+        let stamp = self.version.stamp()?;
+        let slot = self.get(id);
+        stamp.holds().then_some(slot)
+    }
+}
+
+/// An [`IdMap`] with its root looked up once.
+#[derive(Clone, Copy)]
+pub(super) struct Finder<'a>(Tree<'a, Rows>);
+
+impl<'a> Finder<'a> {
+    /// The row where most searches for `id` end.
+    #[inline(always)]
+    pub(super) fn home(self, id: Hashed) -> &'a Row {
+        self.row(id.place(self.0.len() * PAGE_ROWS))
+    }
+
+    #[inline(always)]
+    fn row(self, row: usize) -> &'a Row {
+        let page = self.0.get(row / PAGE_ROWS);
+        page.map_or(&VACANT, |page| &page.0[row % PAGE_ROWS])
+    }
+
+    /// The slot of an id that is not at home, or none.
+    #[inline(never)]
+    pub(super) fn search(self, id: Hashed) -> Slot {
+        let rows = self.0.len() * PAGE_ROWS;
+        let mut at = id.place(rows);
+        for _ in 1..rows {
+            at = if at + 1 == rows { 0 } else { at + 1 };
+            let row = self.row(at);
+            match row.slot_of(id) {
+                Slot::NONE if row.is_passed() => {}
+                slot => return slot,
             }
         }
-        for ((item, home), slot) in items.iter().zip(&homes).zip(slots) {
-            *slot = home.slot_of(id(item));
-        }
+        Slot::NONE
     }
+}
 
-    /// Starts loading the bucket after an id's home.
-    #[inline]
-    pub(super) fn prefetch_next(&self, id: Hashed) {
-        let index = self.home(id) + 1;
-        if let Some(page) = self.pages.shortcut(index / PAGE_BUCKETS) {
-            prefetch(&raw const page[index % PAGE_BUCKETS]);
+impl Edit<'_, IdMap> {
+    /// Changes the rows on the path of `id`, until `visit` answers true.
+    #[inline(always)]
+    fn along(&mut self, id: Hashed, garbage: &mut Garbage, visit: impl Fn(&Row) -> bool) {
+        // SAFETY: the pages are part of what is being edited.
+        let mut pages = unsafe { Edit::assume(&self.pages) };
+        let writing = self.version.begin();
+        let rows = pages.tree().len() * PAGE_ROWS;
+        let mut row = id.place(rows);
+        while !visit(&pages.own(row / PAGE_ROWS, garbage).0[row % PAGE_ROWS]) {
+            row = (row + 1) % rows;
         }
+        writing.end();
     }
 
     /// Adds an id that is not in the map.
-    pub(super) fn insert(&mut self, id: Hashed, slot: u32) {
-        if self.len == self.pages.len() * PAGE_LOAD {
-            self.grow();
-        }
-        self.place(id, slot);
-        self.len += 1;
-    }
-
     #[inline]
-    fn place(&mut self, id: Hashed, slot: u32) {
-        for index in self.path(id) {
-            let bucket = self.bucket_mut(index);
-            if let Some(entry) = bucket.free().checked_sub(1) {
-                (bucket.ids[entry], bucket.slots[entry]) = (id, slot);
-                return;
-            }
-            bucket.passed += 1;
+    pub(super) fn insert(&mut self, id: Hashed, slot: Slot, garbage: &mut Garbage) {
+        if self.len() == self.pages.tree().len() * PAGE_LOAD {
+            self.grow(garbage);
         }
+        self.along(id, garbage, |row| row.offer((id, slot)));
+        self.len.store(self.len() as u32 + 1, Relaxed);
     }
 
-    /// Homes keep their order as the map grows, so this reads and writes memory in sequence.
+    /// Readers go on with the old pages meanwhile. Homes keep their order as the map grows, so this
+    /// reads and writes memory in sequence.
     #[cold]
-    fn grow(&mut self) {
-        let old = std::mem::take(&mut self.pages);
-        for _ in 0..=old.len() * 4 / 3 {
-            self.pages.push([Bucket::VACANT; PAGE_BUCKETS]);
-        }
-        let mut entries = [(Hashed::ZERO, NONE); PAGE_BUCKETS * ENTRIES];
-        for page in (0..old.len()).filter_map(|index| old.get(index)) {
-            let mut len = 0;
-            for entry in page
-                .iter()
-                .flat_map(|bucket| bucket.ids.into_iter().zip(bucket.slots))
-            {
-                entries[len] = entry;
-                len += usize::from(entry.1 != NONE);
+    fn grow(&mut self, garbage: &mut Garbage) {
+        let old = self.pages.tree();
+        let new = Paged::of_pages((0..=old.len() * 4 / 3).map(|_| Rows::vacant()));
+        let pages: Vec<_> = (0..).map_while(|page| new.get(page)).collect();
+        let mut free = vec![ENTRIES as u8; pages.len() * PAGE_ROWS];
+        let row = |row: usize| &pages[row / PAGE_ROWS].0[row % PAGE_ROWS];
+        for page in (0..old.len()).filter_map(|page| old.get(page)) {
+            let (mut entries, mut len) = ([(Hashed(0), Slot::NONE); PAGE_ROWS * ENTRIES], 0);
+            for row in &page.0 {
+                for entry in (0..ENTRIES).rev().map(|at| row.entry(at)) {
+                    entries[len] = entry;
+                    len += usize::from(entry.1 != Slot::NONE);
+                }
             }
-            entries[..len]
-                .iter()
-                .for_each(|&(id, slot)| self.place(id, slot));
+            for &entry in &entries[..len] {
+                let mut at = entry.0.place(free.len());
+                while free[at] == 0 {
+                    row(at).count_passing(1);
+                    at = (at + 1) % free.len();
+                }
+                free[at] -= 1;
+                row(at).set_entry(free[at].into(), entry);
+            }
         }
+        let writing = self.version.begin();
+        // SAFETY: the pages are part of what is being edited.
+        unsafe { Edit::assume(&self.pages) }.set_all(new, garbage);
+        writing.end();
     }
 
     /// Removes the id that has this slot.
-    pub(super) fn remove(&mut self, id: Hashed, slot: u32) {
-        for index in self.path(id) {
-            let bucket = self.bucket_mut(index);
-            if let Some(entry) = bucket.slots.iter().position(|&held| held == slot) {
-                let first = bucket.free();
-                (bucket.ids[entry], bucket.slots[entry]) = (bucket.ids[first], bucket.slots[first]);
-                (bucket.ids[first], bucket.slots[first]) = (Hashed::ZERO, NONE);
-                break;
+    pub(super) fn remove(&mut self, id: Hashed, slot: Slot, garbage: &mut Garbage) {
+        self.along(id, garbage, |row| {
+            let found = (0..ENTRIES).find(|&at| row.entry(at).1 == slot);
+            if let Some(at) = found {
+                let first = row.free();
+                row.set_entry(at, row.entry(first));
+                row.set_entry(first, (Hashed(0), Slot::NONE));
+            } else {
+                row.count_passing(-1);
             }
-            bucket.passed -= 1;
-        }
-        self.len -= 1;
+            found.is_some()
+        });
+        self.len.store(self.len() as u32 - 1, Relaxed);
     }
 }
 
@@ -202,25 +310,32 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
+    use crate::shard::partition::Partition;
 
     #[test]
     fn the_map_follows_a_model_and_its_clone_stays_put() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut map, mut model) = (IdMap::default(), HashMap::new());
-        let partition = crate::shard::Partition::new(3, 1);
-        let ids = || (1..5000).map(|id| partition.hash(id)).chain([Hashed::ZERO]);
+        let (mut map, mut model, mut garbage) =
+            (IdMap::default(), HashMap::new(), Garbage::default());
+        let mut map = Edit::private(&mut map);
+        let partition = Partition::new(3, 1);
+        let ids = || (1..5000).map(|id| partition.hash(id)).chain([Hashed(0)]);
+        let agree = |map: &IdMap, model: &HashMap<_, _>| {
+            ids().all(|id| map.get(id) == model.get(&id).copied().unwrap_or(Slot::NONE))
+        };
         for round in 0..20 {
             let (older, older_model) = (map.clone(), model.clone());
             for (slot, id) in (round * 5000..).zip(ids()).filter(|_| rng.u8(..4) == 0) {
                 if let Some(held) = model.remove(&id) {
-                    map.remove(id, held);
+                    map.remove(id, held, &mut garbage);
                 } else {
-                    map.insert(id, slot);
-                    model.insert(id, slot);
+                    map.insert(id, Slot(slot), &mut garbage);
+                    model.insert(id, Slot(slot));
                 }
             }
-            assert!(ids().all(|id| map.get(id) == model.get(&id).copied()));
-            assert!(ids().all(|id| older.get(id) == older_model.get(&id).copied()));
+            let home = |id| map.finder().home(id);
+            assert!(ids().all(|id| home(id).slot_of(id) == home(id).slot_of_portably(id)));
+            assert!(agree(&map, &model) && agree(&older, &older_model));
         }
     }
 }

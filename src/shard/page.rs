@@ -1,53 +1,49 @@
-//! Vertex records, in pages that snapshots share.
+//! Vertex records, in pages that snapshots share, and the ways to get at one beside the writer.
 //!
 //! A page keeps each field in an array of its own, so that an update of an undirected edge touches
-//! the page's first line and half a line of the vertex's own.
+//! the page's first line and half a line of the vertex's own. Every change to a page, or to a table
+//! that hangs from it, lies within a write of its version.
 
-use super::adjacency::{Keys, Set};
-use crate::memory::prefetch;
-use crate::update::VertexId;
+#![allow(unsafe_code)]
 
-/// Slots per page: one word of flags.
-pub(crate) const PAGE_SLOTS: usize = u64::BITS as usize;
+use std::cell::UnsafeCell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-/// What an edge is to one of its ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Undirected,
-    Outgoing,
-    Incoming,
-}
+use super::adjacency::Set;
+use super::direction::Direction;
+use super::numbers::DenseIndex;
+use crate::memory::{Edit, Garbage, Line, Stamp, Version, prefetch, prefetch_write};
+use crate::update::Value;
 
-impl Role {
-    pub(crate) const ALL: [Self; 3] = [Self::Undirected, Self::Outgoing, Self::Incoming];
+/// Slots per page: a word of flags can stand for them.
+pub(super) const PAGE_SLOTS: usize = u64::BITS as usize;
 
-    /// What the same edge is to its other end.
-    #[inline]
-    pub(crate) fn mirrored(self) -> Self {
-        match self {
-            Self::Undirected => Self::Undirected,
-            Self::Outgoing => Self::Incoming,
-            Self::Incoming => Self::Outgoing,
-        }
-    }
-}
-
-#[derive(Clone)]
 pub(super) struct Arcs<E> {
-    outgoing: Set<E>,
-    incoming: Set<E>,
+    pub(super) outgoing: Set<E>,
+    pub(super) incoming: Set<E>,
     /// The neighbours that are in both sets.
-    pub(super) mutual: u32,
+    mutual: AtomicU32,
 }
 
-impl<E> Default for Arcs<E> {
-    fn default() -> Self {
-        Self {
-            outgoing: Set::default(),
-            incoming: Set::default(),
-            mutual: 0,
-        }
+impl<E> Arcs<E> {
+    #[inline]
+    pub(super) fn mutual(&self) -> usize {
+        self.mutual.load(Relaxed) as usize
     }
+}
+
+/// Built in place, since with large values the array would crowd the stack.
+fn boxed<E>(arcs: impl Fn(usize) -> (Set<E>, Set<E>, usize)) -> Box<[Arcs<E>; PAGE_SLOTS]> {
+    let arcs = (0..PAGE_SLOTS)
+        .map(arcs)
+        .map(|(outgoing, incoming, mutual)| Arcs {
+            outgoing,
+            incoming,
+            mutual: AtomicU32::new(mutual as u32),
+        });
+    let arcs: Box<[_]> = arcs.collect();
+    arcs.try_into().ok().expect("one for each slot")
 }
 
 /// Aligned so that no set of `()` straddles two cache lines.
@@ -60,344 +56,223 @@ impl<E> Drop for Sets<E> {
     }
 }
 
-// Each count is a cache miss, and atomic updates would take them one at a time.
-impl<E: Clone> Clone for Sets<E> {
-    fn clone(&self) -> Self {
-        self.0.iter().for_each(Set::prefetch_count);
-        Self(self.0.clone())
-    }
-}
-
-/// A slot whose `alive` bit is clear has empty sets and no value. It keeps its id until it is
-/// given to another vertex.
-#[derive(Clone)]
+/// A slot is alive if its undirected set is marked. Any other has empty sets and no value.
 #[repr(C)]
 pub(super) struct Page<V, E> {
-    alive: u64,
+    pub(super) version: Version,
+    /// A bit for each vertex whose degree bucket may be wrong. It is the shard's own note, and lies
+    /// here because every change writes this line anyway.
+    pub(super) unsorted: AtomicU64,
     /// Absent until a vertex of the page has an arc.
-    arcs: Option<Box<[Arcs<E>; PAGE_SLOTS]>>,
+    arcs: OnceLock<Box<[Arcs<E>; PAGE_SLOTS]>>,
     undirected: Sets<E>,
-    pub(super) ids: [VertexId; PAGE_SLOTS],
-    values: [Option<V>; PAGE_SLOTS],
+    values: [UnsafeCell<Option<V>>; PAGE_SLOTS],
+}
+
+// SAFETY: the values are written only through a `VertexMut`, beside which nobody reads them.
+unsafe impl<V: Send + Sync, E: Send + Sync> Sync for Page<V, E> {}
+
+impl<V: Clone, E: Clone> Clone for Page<V, E> {
+    fn clone(&self) -> Self {
+        // Each count is a cache miss, and atomic updates would take them one at a time.
+        self.undirected.0.iter().for_each(Set::prefetch_count);
+        let copy = |held: &[Arcs<E>; PAGE_SLOTS]| {
+            boxed(|at| {
+                (
+                    held[at].outgoing.clone(),
+                    held[at].incoming.clone(),
+                    held[at].mutual(),
+                )
+            })
+        };
+        Self {
+            version: Version::default(),
+            unsorted: self.unsorted.load(Relaxed).into(),
+            arcs: (self.arcs.get()).map_or_else(OnceLock::new, |held| copy(held).into()),
+            undirected: Sets(self.undirected.0.clone()),
+            values: std::array::from_fn(|at| self.value(at).cloned().into()),
+        }
+    }
 }
 
 impl<V, E> Page<V, E> {
     pub(super) fn new() -> Self {
         Self {
-            alive: 0,
-            arcs: None,
+            version: Version::default(),
+            unsorted: AtomicU64::new(0),
+            arcs: OnceLock::new(),
             undirected: Sets(std::array::from_fn(|_| Set::default())),
-            ids: [0; PAGE_SLOTS],
-            values: [const { None }; PAGE_SLOTS],
+            values: [const { UnsafeCell::new(None) }; PAGE_SLOTS],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn undirected(&self, at: usize) -> &Set<E> {
+        &self.undirected.0[at % PAGE_SLOTS]
+    }
+
+    #[inline(always)]
+    pub(super) fn arcs(&self, at: usize) -> Option<&Arcs<E>> {
+        self.arcs.get().map(|arcs| &arcs[at % PAGE_SLOTS])
+    }
+
+    /// `None` stands for an empty set.
+    #[inline(always)]
+    pub(super) fn set(&self, at: usize, direction: Direction) -> Option<&Set<E>> {
+        match direction {
+            Direction::Undirected => Some(self.undirected(at)),
+            Direction::Outgoing => self.arcs(at).map(|arcs| &arcs.outgoing),
+            Direction::Incoming => self.arcs(at).map(|arcs| &arcs.incoming),
         }
     }
 
     #[inline]
-    pub(super) fn has_arcs(&self) -> bool {
-        self.arcs.is_some()
+    pub(super) fn value(&self, at: usize) -> Option<&V> {
+        // SAFETY: only a glimpse borrows a page that is changing, and it does not come here.
+        unsafe { (*self.values[at].get()).as_ref() }
     }
 
-    #[inline]
-    pub(super) fn is_alive(&self, at: usize) -> bool {
-        self.alive >> at & 1 == 1
-    }
-
-    /// The record in a slot, whether alive or not.
-    #[inline]
-    pub(super) fn record(&self, at: usize) -> Record<'_, V, E> {
-        Record {
-            page: self,
-            at: at % PAGE_SLOTS,
-        }
-    }
-
-    /// One bit for each slot whose record may differ from that in another version of the page.
-    pub(super) fn unlike(&self, other: &Self) -> u64 {
-        let alive = self.alive | other.alive;
-        if size_of::<V>() > 0 {
-            return alive;
-        }
-        let mut unlike = self.alive ^ other.alive;
-        for at in 0..PAGE_SLOTS {
-            let same_sets = self.undirected.0[at].is_plainly_same(&other.undirected.0[at]);
-            unlike |= u64::from(!same_sets | (self.ids[at] != other.ids[at])) << at;
-        }
-        match (&self.arcs, &other.arcs) {
-            (None, None) => {}
-            (Some(ours), Some(theirs)) => {
-                for (at, (a, b)) in ours.iter().zip(theirs.iter()).enumerate() {
-                    let same = a.outgoing.is_plainly_same(&b.outgoing)
-                        && a.incoming.is_plainly_same(&b.incoming);
-                    unlike |= u64::from(!same) << at;
-                }
-            }
-            _ => return alive,
-        }
-        unlike & alive
-    }
-
-    /// Starts loading all that [`Self::unlike`] reads of a page without arcs.
-    pub(super) fn prefetch_all(&self) {
-        prefetch(&raw const self.alive);
-        self.undirected
-            .0
-            .iter()
-            .step_by(2)
-            .for_each(|set| prefetch(set));
-        self.ids.iter().step_by(8).for_each(|id| prefetch(id));
-    }
-
-    /// Makes the vertex exist unless it does, and tells whether it did so.
-    #[inline]
-    pub(super) fn create(&mut self, at: usize, value: impl FnOnce() -> V) -> bool {
-        let missing = !self.is_alive(at);
-        if missing {
-            self.values[at] = Some(value());
-            self.alive |= 1 << at;
-        }
-        missing
-    }
-
-    /// Drops the vertex with its own halves, and tells whether it existed.
-    pub(super) fn remove(&mut self, at: usize) -> bool {
-        self.alive &= !(1 << at);
-        self.undirected.0[at] = Set::default();
-        if let Some(arcs) = &mut self.arcs {
-            arcs[at] = Arcs::default();
-        }
-        self.values[at].take().is_some()
-    }
-
-    pub(super) fn value_mut(&mut self, at: usize) -> Option<&mut V> {
-        self.values[at].as_mut()
-    }
-
-    pub(super) fn arcs_mut(&mut self, at: usize) -> &mut Arcs<E> {
-        // Built in place, since with large values the array would crowd the stack.
-        let empty = || {
-            let arcs: Box<[_]> = (0..PAGE_SLOTS).map(|_| Arcs::default()).collect();
-            arcs.try_into().ok().expect("one for each slot")
-        };
-        &mut self.arcs.get_or_insert_with(empty)[at]
-    }
-
-    #[inline]
-    pub(super) fn set_mut(&mut self, at: usize, role: Role) -> &mut Set<E> {
-        match role {
-            Role::Undirected => &mut self.undirected.0[at],
-            Role::Outgoing => &mut self.arcs_mut(at).outgoing,
-            Role::Incoming => &mut self.arcs_mut(at).incoming,
+    /// Starts loading a record. Reads nothing of it.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, at: usize, write: bool) {
+        if write {
+            prefetch_write(&raw const self.version);
+            prefetch_write(self.undirected(at));
+        } else {
+            prefetch(&raw const self.version);
+            prefetch(self.undirected(at));
         }
     }
 }
 
-/// Read access to one slot. Other vertices are named by dense index.
-pub(crate) struct Record<'a, V, E> {
+/// One record, read beside the writer. What it says counts only if it [`holds`](Self::holds).
+pub(crate) struct Glimpse<'a, V, E> {
+    page: &'a Page<V, E>,
+    at: usize,
+    stamp: Stamp<'a>,
+}
+
+impl<'a, V, E> Glimpse<'a, V, E> {
+    /// `None` during a write. A live page must have been reached under a pin that outlives `'a`.
+    #[inline(always)]
+    pub(super) fn of(page: &'a Page<V, E>, at: usize) -> Option<Self> {
+        let stamp = page.version.stamp()?;
+        Some(Self { page, at, stamp })
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(&self) -> bool {
+        self.stamp.holds()
+    }
+
+    /// The number of edges in these directions, if the vertex exists.
+    #[inline(always)]
+    pub(super) fn count(&self, directions: &[Direction]) -> Option<usize> {
+        let sets = directions
+            .iter()
+            .filter_map(|&it| self.page.set(self.at, it));
+        let is_alive = self.page.undirected(self.at).is_marked();
+        is_alive.then(|| sets.map(Set::len).sum())
+    }
+
+    /// Whether there is an edge to `other` in one of these directions; `None` if the writer got in
+    /// the way.
+    #[inline(always)]
+    pub(super) fn reaches(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
+        for &direction in directions {
+            // SAFETY: the stamp is of the set's page, which was reached under a pin.
+            let glimpse = |set: &Set<E>| unsafe { set.glimpse_key(other, self.stamp) };
+            if self
+                .page
+                .set(self.at, direction)
+                .map_or(Some(false), glimpse)?
+            {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// Gives the lines at which searches for `other` start, for a prefetch.
+    #[inline(always)]
+    pub(super) fn homes(&self, other: DenseIndex, write: bool, mut visit: impl FnMut(*const Line)) {
+        for direction in Direction::ALL {
+            if let Some(set) = self.page.set(self.at, direction) {
+                // SAFETY: the stamp is of the set's page, which was reached under a pin.
+                unsafe { set.glimpse_home(other, self.stamp, write) }.map(&mut visit);
+            }
+        }
+    }
+}
+
+/// Write access to one record.
+pub(super) struct VertexMut<'a, V, E> {
     page: &'a Page<V, E>,
     at: usize,
 }
 
-impl<V, E> Clone for Record<'_, V, E> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<V, E> Copy for Record<'_, V, E> {}
-
-impl<'a, V, E> Record<'a, V, E> {
-    #[inline]
-    pub(crate) fn is_alive(self) -> bool {
-        self.page.is_alive(self.at)
+impl<'a, V: Value, E: Value> VertexMut<'a, V, E> {
+    /// # Safety
+    /// The caller must be the page's one writer, within a write of its version, and no snapshot may
+    /// share the page.
+    #[inline(always)]
+    pub(super) unsafe fn new(page: &'a Page<V, E>, at: usize) -> Self {
+        Self { page, at }
     }
 
-    #[inline]
-    pub(crate) fn id(self) -> VertexId {
-        self.page.ids[self.at]
+    /// The page's notes of unsorted vertices.
+    #[inline(always)]
+    pub(super) fn unsorted(&self) -> &AtomicU64 {
+        &self.page.unsorted
     }
 
-    #[inline]
-    pub(crate) fn value(self) -> Option<&'a V> {
-        self.page.values[self.at].as_ref()
+    fn arcs(&self) -> &Arcs<E> {
+        let empty = || boxed(|_| (Set::default(), Set::default(), 0));
+        &self.page.arcs.get_or_init(empty)[self.at]
     }
 
-    #[inline]
-    fn arcs(self) -> Option<&'a Arcs<E>> {
-        self.page.arcs.as_ref().map(|arcs| &arcs[self.at])
-    }
-
-    #[inline]
-    pub(super) fn undirected(self) -> &'a Set<E> {
-        &self.page.undirected.0[self.at]
-    }
-
-    /// `None` stands for an empty set.
-    #[inline]
-    pub(crate) fn set(self, role: Role) -> Option<&'a Set<E>> {
-        match role {
-            Role::Undirected => Some(self.undirected()),
-            Role::Outgoing => self.arcs().map(|arcs| &arcs.outgoing),
-            Role::Incoming => self.arcs().map(|arcs| &arcs.incoming),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn count(self, role: Role) -> usize {
-        self.set(role).map_or(0, Set::len)
-    }
-
-    #[inline]
-    pub(crate) fn degree(self) -> usize {
-        self.undirected().len()
-            + self
-                .arcs()
-                .map_or(0, |arcs| arcs.outgoing.len() + arcs.incoming.len())
-    }
-
-    #[inline]
-    pub(crate) fn neighbor_count(self) -> usize {
-        self.degree() - self.arcs().map_or(0, |arcs| arcs.mutual as usize)
-    }
-
-    #[inline]
-    pub(crate) fn get(self, role: Role, other: u32) -> Option<&'a E> {
-        self.set(role)?.get(other)
-    }
-
-    /// The undirected edge or the arc that leads to `other`.
-    #[inline]
-    pub(crate) fn edge_to(self, other: u32) -> Option<(Role, &'a E)> {
-        let find = |role| Some((role, self.get(role, other)?));
-        find(Role::Undirected).or_else(|| find(Role::Outgoing))
-    }
-
-    #[inline]
-    pub(crate) fn is_adjacent(self, other: u32) -> bool {
-        self.edge_to(other).is_some() || self.get(Role::Incoming, other).is_some()
-    }
-
-    #[inline]
-    pub(crate) fn keys(self, role: Role) -> Keys<'a, E> {
-        self.set(role).map(Set::keys).unwrap_or_default()
-    }
-
-    /// Each neighbour once.
-    #[inline]
-    pub(crate) fn neighbors(self) -> Neighbors<'a, E> {
-        Neighbors {
-            keys: self.undirected().keys(),
-            arcs: self.arcs(),
-            role: Role::Undirected,
-        }
-    }
-
-    /// The halves in the given roles: the role, the other end and the value.
-    pub(crate) fn halves(
-        self,
-        roles: &'static [Role],
-    ) -> impl Iterator<Item = (Role, u32, &'a E)> + use<'a, V, E> {
-        let sets = roles
-            .iter()
-            .filter_map(move |&role| Some((role, self.set(role)?)));
-        sets.flat_map(|(role, set)| {
-            set.entries()
-                .map(move |(other, value)| (role, other, value))
-        })
-    }
-
-    /// Starts loading the record. Reads nothing of it.
-    #[inline]
-    pub(crate) fn prefetch(self) {
-        prefetch(&raw const self.page.alive);
-        prefetch(self.undirected());
-    }
-
-    /// Starts loading the handles of the arcs. Best some time after [`Self::prefetch`].
-    #[inline]
-    pub(super) fn prefetch_arcs(self) {
-        if let Some(arcs) = self.arcs() {
-            prefetch(&raw const arcs.outgoing);
-            prefetch(&raw const arcs.incoming);
-        }
-    }
-
-    /// Calls `visit` on each set that exists.
-    #[inline]
-    pub(crate) fn for_each_set(self, visit: impl Fn(&Set<E>)) {
-        visit(self.undirected());
-        if let Some(arcs) = self.arcs() {
-            visit(&arcs.outgoing);
-            visit(&arcs.incoming);
-        }
-    }
-}
-
-/// The undirected neighbours, then the outgoing ones, then the incoming ones not yet listed.
-pub(crate) struct Neighbors<'a, E> {
-    keys: Keys<'a, E>,
-    role: Role,
-    arcs: Option<&'a Arcs<E>>,
-}
-
-impl<E> Default for Neighbors<'_, E> {
-    fn default() -> Self {
-        Self {
-            keys: Keys::default(),
-            role: Role::Undirected,
-            arcs: None,
-        }
-    }
-}
-
-impl<'a, E> Neighbors<'a, E> {
-    /// The keys of the current set that were listed already, if there are any.
-    #[inline]
-    fn repeats(&self) -> Option<&'a Set<E>> {
-        let arcs = self
-            .arcs
-            .filter(|arcs| self.role == Role::Incoming && arcs.mutual > 0)?;
-        Some(&arcs.outgoing)
-    }
-
-    #[inline]
-    fn next_set(&mut self) -> Option<()> {
-        let arcs = self.arcs?;
-        (self.role, self.keys) = match self.role {
-            Role::Undirected => (Role::Outgoing, arcs.outgoing.keys()),
-            Role::Outgoing => (Role::Incoming, arcs.incoming.keys()),
-            Role::Incoming => return None,
+    #[inline(always)]
+    pub(super) fn set(&mut self, direction: Direction) -> Edit<'_, Set<E>> {
+        let set = match direction {
+            Direction::Undirected => self.page.undirected(self.at),
+            Direction::Outgoing => &self.arcs().outgoing,
+            Direction::Incoming => &self.arcs().incoming,
         };
-        Some(())
-    }
-}
-
-impl<E> Iterator for Neighbors<'_, E> {
-    type Item = u32;
-
-    #[inline]
-    fn next(&mut self) -> Option<u32> {
-        loop {
-            match self.keys.next() {
-                Some(key) if self.repeats().is_some_and(|listed| listed.contains(key)) => {}
-                Some(key) => return Some(key),
-                None => self.next_set()?,
-            }
-        }
+        // SAFETY: the set is part of the record, and this stays borrowed.
+        unsafe { Edit::assume(set) }
     }
 
+    /// Changes the number of neighbours that are joined by two opposite arcs.
+    pub(super) fn count_mutual(&mut self, change: impl FnOnce(usize) -> usize) {
+        let arcs = self.arcs();
+        arcs.mutual.store(change(arcs.mutual()) as u32, Relaxed);
+    }
+
+    /// `None` if the vertex does not exist.
     #[inline]
-    fn fold<B, F: FnMut(B, u32) -> B>(mut self, mut folded: B, mut fold: F) -> B {
-        loop {
-            let keys = std::mem::take(&mut self.keys);
-            folded = match self.repeats() {
-                None => keys.fold(folded, &mut fold),
-                Some(listed) => keys
-                    .filter(|&key| !listed.contains(key))
-                    .fold(folded, &mut fold),
-            };
-            if self.next_set().is_none() {
-                return folded;
+    pub(super) fn value(&mut self) -> &mut Option<V> {
+        // SAFETY: nobody else reads the values, and this stays borrowed.
+        unsafe { &mut *self.page.values[self.at].get() }
+    }
+
+    /// Makes a vertex exist that does not.
+    #[inline]
+    pub(super) fn create(&mut self, value: V) {
+        *self.value() = Some(value);
+        self.set(Direction::Undirected).set_mark(true);
+    }
+
+    /// Takes the vertex out, in O(1): its halves go to the garbage.
+    pub(super) fn remove(&mut self, garbage: &mut Garbage) -> Option<V> {
+        self.set(Direction::Undirected).set_mark(false);
+        for direction in Direction::ALL {
+            if self.page.set(self.at, direction).is_some() {
+                self.set(direction).replace(Set::default(), garbage);
             }
         }
+        if self.page.arcs(self.at).is_some() {
+            self.count_mutual(|_| 0);
+        }
+        self.value().take()
     }
 }

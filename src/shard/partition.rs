@@ -1,9 +1,7 @@
 //! Which shard owns a vertex, and how a shard and a slot pack into a dense index.
 
+use super::numbers::{DenseIndex, NONE, ShardId, Slot};
 use crate::update::VertexId;
-
-/// Stands for no slot or no dense index. No real one reaches it.
-pub(crate) const NONE: u32 = u32::MAX;
 
 /// Beyond this, the lists that every shard keeps for every other outweigh any gain.
 pub(crate) const MAX_SHARDS: usize = 1024;
@@ -14,11 +12,9 @@ const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
 /// A vertex id, scrambled one to one, so that it can stand for the id and is computed only once.
 /// The high half picks the shard, and the low half the place in its id map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Hashed(u64);
+pub(crate) struct Hashed(pub(super) u64);
 
 impl Hashed {
-    pub(super) const ZERO: Self = Self(0);
-
     /// One of `range` places in an id map.
     #[inline]
     pub(super) fn place(self, range: usize) -> usize {
@@ -83,32 +79,28 @@ impl Partition {
     }
 
     #[inline]
-    pub(crate) fn owner(&self, hashed: Hashed) -> usize {
-        (((hashed.0 >> u32::BITS) * u64::from(self.shards)) >> u32::BITS) as usize
+    pub(crate) fn owner(&self, hashed: Hashed) -> ShardId {
+        ShardId::new((((hashed.0 >> u32::BITS) * u64::from(self.shards)) >> u32::BITS) as usize)
     }
 
     #[inline]
-    pub(crate) fn shard_of(&self, id: VertexId) -> usize {
+    #[cfg_attr(not(feature = "io"), allow(dead_code))]
+    pub(crate) fn shard_of(&self, id: VertexId) -> ShardId {
         self.owner(self.hash(id))
     }
 
-    /// The dense index of a slot, or [`NONE`] for none.
+    /// The dense index of a slot, or none for none.
     #[inline]
-    pub(crate) fn pack(&self, shard: usize, slot: u32) -> u32 {
-        if slot == NONE {
-            NONE
-        } else {
-            slot << self.shard_bits | shard as u32
-        }
+    pub(crate) fn pack(&self, shard: ShardId, slot: Slot) -> DenseIndex {
+        let index = DenseIndex(slot.0 << self.shard_bits | shard.get() as u32);
+        std::hint::select_unpredictable(slot == Slot::NONE, DenseIndex::NONE, index)
     }
 
     /// The shard and the slot of a dense index.
     #[inline]
-    pub(crate) fn unpack(&self, index: u32) -> (usize, u32) {
-        (
-            (index & ((1 << self.shard_bits) - 1)) as usize,
-            index >> self.shard_bits,
-        )
+    pub(crate) fn unpack(&self, DenseIndex(index): DenseIndex) -> (ShardId, Slot) {
+        let shard = index & ((1 << self.shard_bits) - 1);
+        (ShardId::new(shard as usize), Slot(index >> self.shard_bits))
     }
 
     /// A bound on the dense indices of shards with at most this many slots.
@@ -126,7 +118,7 @@ mod tests {
         for shift in [0, 4, 20, 32, 48] {
             let partition = Partition::new(16, shift);
             let mut counts = [0; 16];
-            (0..16_000).for_each(|id| counts[partition.shard_of(id << shift)] += 1);
+            (0..16_000).for_each(|id| counts[partition.shard_of(id << shift).get()] += 1);
             assert!(
                 counts.iter().all(|count| (850..1150).contains(count)),
                 "{counts:?}"
@@ -146,8 +138,11 @@ mod tests {
     fn the_last_slot_of_the_last_shard_has_an_index() {
         for shards in [1, 2, 7, MAX_SHARDS] {
             let partition = Partition::new(shards, 0);
-            let last = (shards - 1, partition.max_slots() as u32 - 1);
-            assert_ne!(partition.pack(last.0, last.1), NONE);
+            let last = (
+                ShardId::new(shards - 1),
+                Slot(partition.max_slots() as u32 - 1),
+            );
+            assert_ne!(partition.pack(last.0, last.1), DenseIndex::NONE);
             assert_eq!(partition.unpack(partition.pack(last.0, last.1)), last);
         }
     }

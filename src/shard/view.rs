@@ -1,112 +1,344 @@
 //! The part of a shard that reads need, and that a snapshot shares.
 
-use super::Partition;
+#![allow(unsafe_code)]
+
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use crossbeam::utils::CachePadded;
+
+use super::adjacency::Builder;
 use super::ids::IdMap;
-use super::page::{PAGE_SLOTS, Page, Record};
-use crate::memory::Paged;
-use crate::update::VertexId;
+use super::numbers::Slot;
+use super::page::{PAGE_SLOTS, Page, VertexMut};
+use super::partition::Hashed;
+use super::vertex::Vertex;
+use crate::memory::{Edit, Garbage, Paged, Version, prefetch};
+use crate::update::{Value, VertexId};
+
+/// Ids lie apart from the records, and close together, since a listing reads one for each neighbour.
+const PAGE_IDS: usize = 512;
+
+struct Ids([AtomicU64; PAGE_IDS]);
+
+impl Clone for Ids {
+    fn clone(&self) -> Self {
+        Self(std::array::from_fn(|at| self.0[at].load(Relaxed).into()))
+    }
+}
 
 /// Cloning is O(1), and the clone never changes.
+#[repr(C, align(64))]
 pub(crate) struct View<V, E> {
-    pub(super) partition: Partition,
-    pub(super) ids: IdMap,
+    pub(super) map: IdMap,
     pub(super) pages: Paged<Page<V, E>>,
+    /// The id that has each slot, or last had it.
+    ids: Paged<Ids>,
     /// The slots ever given out are those below this.
-    pub(super) slots: u32,
+    slots: AtomicU32,
+    /// Leased by whoever holds a lease on a page. The writer passes it once for a window of changes,
+    /// and then need not ask each page, which takes an instruction that no other overlaps.
+    pub(super) gate: CachePadded<Version>,
 }
 
 impl<V, E> Clone for View<V, E> {
     fn clone(&self) -> Self {
         Self {
-            partition: self.partition,
-            ids: self.ids.clone(),
+            map: self.map.clone(),
             pages: self.pages.clone(),
-            slots: self.slots,
+            ids: self.ids.clone(),
+            slots: self.slots().into(),
+            gate: CachePadded::default(),
         }
     }
-}
-
-/// The page of a slot, and its place there.
-#[inline]
-pub(super) fn locate(slot: u32) -> (usize, usize) {
-    (slot as usize / PAGE_SLOTS, slot as usize % PAGE_SLOTS)
 }
 
 impl<V, E> View<V, E> {
-    pub(super) fn new(partition: Partition) -> Self {
-        Self {
-            partition,
-            ids: IdMap::default(),
-            pages: Paged::default(),
-            slots: 0,
-        }
-    }
-
     pub(crate) fn slots(&self) -> u32 {
-        self.slots
+        self.slots.load(Relaxed)
     }
 
-    /// During an epoch, a vertex may have a slot before it exists and after it is removed.
-    #[inline]
-    pub(crate) fn slot_of(&self, id: VertexId) -> Option<u32> {
-        self.ids.get(self.partition.hash(id))
+    pub(super) fn bytes(&self) -> usize {
+        let slots = self.slots() as usize;
+        self.map.bytes()
+            + slots.div_ceil(PAGE_SLOTS) * size_of::<Page<V, E>>()
+            + slots.div_ceil(PAGE_IDS) * size_of::<Ids>()
+    }
+
+    /// The slot of an id, or none. During an epoch, a vertex may have a slot before it exists and
+    /// after it is removed.
+    #[inline(always)]
+    pub(crate) fn slot_of(&self, id: Hashed) -> Slot {
+        self.map.get(id)
     }
 
     /// The record in a slot, whether alive or not.
-    #[inline]
-    pub(crate) fn record(&self, slot: u32) -> Option<Record<'_, V, E>> {
-        let (page, at) = locate(slot);
-        Some(self.pages.get(page)?.record(at))
-    }
-
-    /// A faster [`View::record`] for the shard's own view. On a clone it finds nothing.
-    #[inline]
-    pub(super) fn own_record(&self, slot: u32) -> Option<Record<'_, V, E>> {
-        let (page, at) = locate(slot);
-        Some(self.pages.shortcut(page)?.record(at))
+    #[inline(always)]
+    pub(crate) fn record(&self, slot: Slot) -> Option<Vertex<'_, V, E>> {
+        let (page, at) = slot.split(PAGE_SLOTS);
+        let page = self.pages.get(page)?;
+        Some(Vertex { page, at })
     }
 
     #[inline]
-    pub(crate) fn vertex(&self, slot: u32) -> Option<Record<'_, V, E>> {
+    pub(crate) fn vertex(&self, slot: Slot) -> Option<Vertex<'_, V, E>> {
         self.record(slot).filter(|record| record.is_alive())
     }
 
-    #[inline]
-    pub(crate) fn find(&self, id: VertexId) -> Option<Record<'_, V, E>> {
-        self.vertex(self.slot_of(id)?)
-    }
-
-    /// The id of the vertex that has, or last had, a slot that was given out.
-    #[inline]
-    pub(crate) fn id_at(&self, slot: u32) -> VertexId {
-        self.record(slot).expect("the slot was given out").id()
+    /// The id of the vertex that has, or last had, a slot that was given out. It may be glimpsed.
+    #[inline(always)]
+    pub(crate) fn id_at(&self, slot: Slot) -> VertexId {
+        let (page, at) = slot.split(PAGE_IDS);
+        self.ids.get(page).expect("the slot was given out").0[at].load(Relaxed)
     }
 
     /// The pages that two versions of one shard do not share.
     pub(crate) fn unshared_pages(&self, other: &Self) -> Vec<usize> {
-        self.pages.unshared(&other.pages).collect()
+        self.pages.tree().unshared(other.pages.tree()).collect()
     }
 
     /// The slots on `pages` whose records may differ from those in another version of the shard.
-    pub(crate) fn unlike_slots(&self, other: &Self, pages: &[usize]) -> Vec<u32> {
-        let versions = |page: usize| [self, other].map(|view| view.pages.get(page));
+    pub(crate) fn unlike_slots(&self, other: &Self, pages: &[usize]) -> Vec<Slot> {
+        let slots_of = |page: usize| {
+            (page * PAGE_SLOTS..)
+                .take(PAGE_SLOTS)
+                .map(|it| Slot(it as u32))
+        };
         let mut slots = Vec::new();
         for (done, &page) in pages.iter().enumerate() {
             if let Some(&next) = pages.get(done + 1) {
-                versions(next)
+                for next in [self, other]
                     .into_iter()
-                    .flatten()
-                    .for_each(Page::prefetch_all);
+                    .filter_map(|view| view.pages.get(next))
+                {
+                    (0..PAGE_SLOTS)
+                        .step_by(2)
+                        .for_each(|at| prefetch(next.undirected(at)));
+                }
             }
-            let mut unlike = match versions(page) {
-                [Some(ours), Some(theirs)] => ours.unlike(theirs),
-                _ => u64::MAX,
-            };
-            while unlike != 0 {
-                slots.push((page * PAGE_SLOTS) as u32 + unlike.trailing_zeros());
-                unlike &= unlike - 1;
-            }
+            let ids = [self, other].map(|view| view.ids.get(page * PAGE_SLOTS / PAGE_IDS));
+            let same_ids = ids[0].map(std::ptr::from_ref) == ids[1].map(std::ptr::from_ref);
+            let versions = [self, other].map(|view| view.pages.get(page));
+            slots.extend(slots_of(page).filter(|&slot| {
+                let at = slot.split(PAGE_SLOTS).1;
+                let vertex = |page| Some(Vertex { page: page?, at }).filter(|it| it.is_alive());
+                match versions.map(vertex) {
+                    [Some(ours), Some(theirs)] => {
+                        size_of::<V>() > 0
+                            || !ours.has_plainly_same_edges(theirs)
+                            || !same_ids && self.id_at(slot) != other.id_at(slot)
+                    }
+                    [ours, theirs] => ours.or(theirs).is_some(),
+                }
+            }));
         }
         slots
+    }
+}
+
+/// The views of shards that are being written. Only a [`Lookup`](super::Lookup) reads them.
+pub(crate) struct LiveViews<V, E>(pub(super) Arc<[View<V, E>]>);
+
+/// The one handle through which a view changes.
+pub(super) struct ViewMut<V, E> {
+    /// One of `_all`.
+    view: NonNull<View<V, E>>,
+    _all: Arc<[View<V, E>]>,
+    /// Whether the gate is being written, so that no page is leased.
+    is_past_gate: bool,
+    /// One for each page, which saves walking the tree.
+    shortcuts: Vec<Shortcut<V, E>>,
+}
+
+struct Shortcut<V, E> {
+    /// The page that the tree holds at this place.
+    page: NonNull<Page<V, E>>,
+    /// While this is the tree's generation, no snapshot can reach the page.
+    owned_in: u64,
+}
+
+// SAFETY: the pointers stand for borrows of the `Arc` beside it.
+unsafe impl<V: Send + Sync, E: Send + Sync> Send for ViewMut<V, E> {}
+// SAFETY: likewise.
+unsafe impl<V: Send + Sync, E: Send + Sync> Sync for ViewMut<V, E> {}
+
+impl<V, E> Deref for ViewMut<V, E> {
+    type Target = View<V, E>;
+
+    #[inline(always)]
+    fn deref(&self) -> &View<V, E> {
+        // SAFETY: `_all` keeps it.
+        unsafe { self.view.as_ref() }
+    }
+}
+
+impl<V, E> ViewMut<V, E> {
+    /// So many empty views, side by side for their readers, and a handle to each.
+    pub(super) fn several(count: usize) -> (LiveViews<V, E>, Vec<Self>) {
+        let empty = |_| View {
+            map: IdMap::default(),
+            pages: Paged::default(),
+            ids: Paged::default(),
+            slots: AtomicU32::new(0),
+            gate: CachePadded::default(),
+        };
+        let all: Arc<[_]> = (0..count).map(empty).collect();
+        let handle = |view| Self {
+            view: NonNull::from_ref(view),
+            _all: Arc::clone(&all),
+            is_past_gate: false,
+            shortcuts: Vec::new(),
+        };
+        let handles = all.iter().map(handle).collect();
+        (LiveViews(all), handles)
+    }
+
+    #[inline(always)]
+    fn edit<T>(&mut self, part: impl FnOnce(&View<V, E>) -> &T) -> Edit<'_, T> {
+        // SAFETY: this is the view's one handle, and stays borrowed. Everybody else holds a clone or
+        // goes through a lookup, and the shard keeps its garbage until those have left.
+        unsafe { Edit::assume(part(self)) }
+    }
+
+    /// A faster [`View::record`].
+    #[inline(always)]
+    pub(super) fn record(&self, slot: Slot) -> Option<Vertex<'_, V, E>> {
+        let (page, at) = slot.split(PAGE_SLOTS);
+        // SAFETY: the tree holds the page, and only this handle replaces it.
+        let page = unsafe { self.shortcuts.get(page)?.page.as_ref() };
+        Some(Vertex { page, at })
+    }
+
+    #[inline]
+    pub(super) fn prefetch_shortcut(&self, slot: Slot) {
+        prefetch(
+            self.shortcuts
+                .as_ptr()
+                .wrapping_add(slot.split(PAGE_SLOTS).0),
+        );
+    }
+
+    /// Holds off leases until [`Self::leave_gate`], unless there are some already.
+    #[inline]
+    pub(super) fn pass_gate(&mut self) {
+        self.is_past_gate = self.gate.try_begin().is_some();
+    }
+
+    #[inline]
+    pub(super) fn leave_gate(&mut self) {
+        if std::mem::take(&mut self.is_past_gate) {
+            self.gate.resume().end();
+        }
+    }
+
+    pub(super) fn edit_map(&mut self) -> Edit<'_, IdMap> {
+        self.edit(|view| &view.map)
+    }
+}
+
+impl<V: Value, E: Value> ViewMut<V, E> {
+    /// Gives out a slot that never was.
+    #[inline]
+    pub(super) fn add_slot(&mut self, garbage: &mut Garbage) -> Slot {
+        let slot = Slot(self.slots());
+        if slot.split(PAGE_SLOTS).1 == 0 {
+            self.add_pages(slot, garbage);
+        }
+        self.slots.store(slot.0 + 1, Relaxed);
+        slot
+    }
+
+    #[inline(never)]
+    fn add_pages(&mut self, first: Slot, garbage: &mut Garbage) {
+        let page = first.split(PAGE_SLOTS).0;
+        self.edit(|view| &view.pages)
+            .set(page, Page::new(), garbage);
+        self.shortcuts.push(Shortcut {
+            page: NonNull::dangling(),
+            owned_in: 0,
+        });
+        self.own(page, garbage);
+        if let (page, 0) = first.split(PAGE_IDS) {
+            let ids = Ids([const { AtomicU64::new(0) }; PAGE_IDS]);
+            self.edit(|view| &view.ids).set(page, ids, garbage);
+        }
+    }
+
+    /// Names the vertex of a slot that no reader knows. Whoever learns of the slot later does so
+    /// through a version, which orders this before.
+    #[inline]
+    pub(super) fn set_id(&mut self, slot: Slot, id: VertexId, garbage: &mut Garbage) {
+        let (page, at) = slot.split(PAGE_IDS);
+        self.edit(|view| &view.ids).own(page, garbage).0[at].store(id, Relaxed);
+    }
+
+    /// Changes one record, which readers of its page wait for. If `change` panics they wait for
+    /// good, until they find that the store has failed.
+    #[inline(always)]
+    pub(super) fn change<T>(
+        &mut self,
+        slot: Slot,
+        builder: &mut Builder<E>,
+        change: impl FnOnce(VertexMut<'_, V, E>, &mut Builder<E>) -> T,
+    ) -> T {
+        let (number, at) = slot.split(PAGE_SLOTS);
+        if self.shortcuts[number].owned_in != self.pages.generation() {
+            self.own(number, &mut builder.garbage);
+        }
+        if self.is_past_gate {
+            let _resumed_below = self.page(number).version.begin();
+        } else if self.page(number).version.try_begin().is_none() {
+            self.leave_to_readers(number, &mut builder.garbage);
+        }
+        let page = self.page(number);
+        // SAFETY: this is the view's one handle, the page is its own, and the write has begun.
+        let result = change(unsafe { VertexMut::new(page, at) }, builder);
+        page.version.resume().end();
+        result
+    }
+
+    /// The same if there is such a slot, its page is the shard's own already, and the gate is passed.
+    #[inline(always)]
+    pub(super) fn try_change<T>(
+        &mut self,
+        slot: Slot,
+        change: impl FnOnce(VertexMut<'_, V, E>) -> Option<T>,
+    ) -> Option<T> {
+        let (number, at) = slot.split(PAGE_SLOTS);
+        if !self.is_past_gate || self.shortcuts.get(number)?.owned_in != self.pages.generation() {
+            return None;
+        }
+        let page = self.page(number);
+        let writing = page.version.begin();
+        // SAFETY: as above.
+        let result = change(unsafe { VertexMut::new(page, at) });
+        writing.end();
+        result
+    }
+
+    #[inline(always)]
+    fn page(&self, number: usize) -> &Page<V, E> {
+        // SAFETY: the tree holds the page, and only this handle replaces it.
+        unsafe { self.shortcuts[number].page.as_ref() }
+    }
+
+    /// Copies the page if a snapshot shares it.
+    #[inline(never)]
+    fn own(&mut self, number: usize, garbage: &mut Garbage) {
+        let page = NonNull::from_ref(self.edit(|view| &view.pages).own(number, garbage));
+        let owned_in = self.pages.generation();
+        self.shortcuts[number] = Shortcut { page, owned_in };
+    }
+
+    /// Replaces a leased page by a copy. That is being written from the start, or it could be leased too.
+    #[cold]
+    #[inline(never)]
+    fn leave_to_readers(&mut self, number: usize, garbage: &mut Garbage) {
+        let copy = self.page(number).clone();
+        let _resumed_by_the_caller = copy.version.begin();
+        self.edit(|view| &view.pages).set(number, copy, garbage);
+        self.own(number, garbage);
     }
 }

@@ -14,9 +14,10 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::{members::Members, rank::Rank};
+use crate::csr::prefetched;
+use crate::index::budget::{Budget, OverBudget};
 use crate::index::chain::{Chain, Links};
-use crate::index::effort::{Effort, OverBudget};
-use crate::order::{keep_if, prefetched};
+use crate::order::keep_if;
 use crate::{Dense, Value};
 
 /// Vertices per parallel job of the build: few enough to spread the hubs over the threads.
@@ -56,8 +57,9 @@ pub(super) struct Layer {
 /// A vertex during the build.
 #[derive(Clone, Copy, Default)]
 struct Peeled {
-    /// Neighbours left. It starts at zero outside the core and is zeroed for a keynode, and wraps:
-    /// so it passes `k` only for followers, and the inner loop needs no other test.
+    /// Neighbours left. It is set to zero for a vertex outside the core and for a keynode, whose
+    /// counts then wrap round to huge numbers. So only a follower's count ever falls from `k` to
+    /// `k - 1`, and the inner loop needs no other test.
     degree: u32,
     /// The block that removed it, counted from 1.
     block: u32,
@@ -181,7 +183,7 @@ impl Layer {
         dense: Dense<'_, V, E>,
         entry: u32,
         levels: RangeInclusive<Rank>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<Vec<u32>, OverBudget> {
         let index = self.entry(entry).index;
         let count = dense.neighbor_count(index);
@@ -190,12 +192,12 @@ impl Layer {
             let mut within = blocks.flat_map(|(_, &chain)| self.links.iter(chain));
             let mut found: Vec<_> = within.by_ref().take(count / PROBE_COST).collect();
             if within.next().is_none() {
-                effort.read(found.len() * PROBE_COST)?;
+                budget.read(found.len() * PROBE_COST)?;
                 found.retain(|&other| dense.are_adjacent(index, self.entry(other).index));
                 return Ok(found);
             }
         }
-        let mut found = self.read_neighbors(dense, entry, effort)?;
+        let mut found = self.read_neighbors(dense, entry, budget)?;
         keep_if(&mut found, |other| {
             let level = self.entry(other).level;
             (*levels.start() <= level) & (level <= *levels.end())
@@ -208,11 +210,11 @@ impl Layer {
         &self,
         dense: Dense<'_, V, E>,
         entry: u32,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<Vec<u32>, OverBudget> {
         let index = self.entry(entry).index;
         let count = dense.neighbor_count(index);
-        effort.read(count)?;
+        budget.read(count)?;
         let mut neighbors = vec![0; count];
         dense.neighbors(index).fold(0, |at, neighbor| {
             neighbors[at] = neighbor;

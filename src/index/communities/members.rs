@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::index::NONE;
+use crate::index::chain::NONE;
 use crate::order::keep_if;
 
 /// An array is chosen once one index in this many is a member, and given up at half of that.

@@ -3,6 +3,8 @@
 //! Invariant: between calls, all three describe the snapshot of the core index. Whatever can fail,
 //! the weight function included, runs before anything is changed.
 
+mod community;
+mod forest;
 mod layer;
 mod members;
 mod nesting;
@@ -17,18 +19,19 @@ use std::{borrow::Cow, collections::BTreeMap, fmt, mem, sync::Arc};
 
 use rayon::prelude::*;
 
+pub use self::community::Community;
 pub use self::nesting::{Nested, Nesting};
-pub use self::query::{Block, Cancellable, Communities, Community, communities};
+pub use self::query::{Block, Cancellable, Communities, communities};
 pub use self::rank::VertexInfo;
 pub use self::search::Cancelled;
 
 use self::layer::Layer;
 use self::rank::{Rank, WeightFn, rank_all, rank_some};
-use self::repair::Step;
-use super::advance::{Advance, IndexError};
+use self::repair::Transition;
+use super::advance::{Advance, IndexError, positive};
+use super::budget::{Budget, BuildCost};
 use super::cores::CoreIndex;
-use super::effort::{BuildCost, Effort};
-use crate::merge::DenseChanges;
+use crate::snapshot::DenseChanges;
 use crate::{Snapshot, Value};
 
 /// From this many changes on, repairing the layers side by side repays waking the threads.
@@ -240,7 +243,7 @@ impl<V: Value, E: Value> CommunityIndex<V, E> {
             .chain(changes.added_vertices.iter().copied())
             .map(|index| (index, cores.core_at(index)))
             .collect();
-        let step = Step {
+        let transition = Transition {
             dense,
             changes,
             ranks,
@@ -249,13 +252,14 @@ impl<V: Value, E: Value> CommunityIndex<V, E> {
         };
 
         let repair = |layer: &mut Layer| {
-            let mut effort =
-                Effort::new(BuildCost::of_layer(layer.len(), layer.halves, ranks.len()));
-            let rebuilt = layer.repair(&step, &mut effort).is_err() || layer.is_mostly_vacant();
+            let mut budget =
+                Budget::new(BuildCost::of_layer(layer.len(), layer.halves, ranks.len()));
+            let rebuilt =
+                layer.repair(&transition, &mut budget).is_err() || layer.is_mostly_vacant();
             if rebuilt {
                 *layer = build_layer(cores, ranks, layer.k);
             }
-            (effort, rebuilt)
+            (budget, rebuilt)
         };
         let size = changes.added_pairs.len() + changes.removed_pairs.len() + reranked.len();
         let outcomes: Vec<_> = if size >= PARALLEL_CHANGES && layers.len() > 1 {
@@ -266,8 +270,8 @@ impl<V: Value, E: Value> CommunityIndex<V, E> {
         } else {
             layers.values_mut().map(repair).collect()
         };
-        for (effort, rebuilt) in outcomes {
-            effort.add_to(advance);
+        for (budget, rebuilt) in outcomes {
+            budget.add_to(advance);
             advance.rebuilt |= rebuilt;
         }
     }
@@ -275,14 +279,6 @@ impl<V: Value, E: Value> CommunityIndex<V, E> {
 
 fn build_layer<V: Value, E: Value>(cores: &CoreIndex<V, E>, ranks: &[Rank], k: u32) -> Layer {
     Layer::build(cores.snapshot().dense(), ranks, k, cores.k_core_indices(k))
-}
-
-fn positive(k: u32) -> Result<u32, IndexError> {
-    if k == 0 {
-        Err(IndexError::ZeroK)
-    } else {
-        Ok(k)
-    }
 }
 
 impl<V: Value, E: Value> fmt::Debug for CommunityIndex<V, E> {

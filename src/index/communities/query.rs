@@ -2,11 +2,12 @@
 
 use std::{borrow::Cow, fmt};
 
+use super::community::Community;
 use super::layer::Layer;
 use super::nesting::Nesting;
 use super::rank::{VertexInfo, rank_all};
 use super::search::{Cancelled, Search};
-use crate::index::IndexError;
+use crate::index::advance::{IndexError, positive};
 use crate::order::Peel;
 use crate::{Dense, Snapshot, Value, VertexId};
 
@@ -37,22 +38,9 @@ pub fn communities<V: Value, E: Value>(
     k: u32,
     weight: impl Fn(VertexInfo<'_, V>) -> f64 + Send + Sync,
 ) -> Result<Communities<'_, V, E>, IndexError> {
-    let (k, dense) = (super::positive(k)?, snapshot.dense());
+    let (k, dense) = (positive(k)?, snapshot.dense());
     let layer = Layer::build(dense, &rank_all(dense, &weight)?, k, Peel::k_core(dense, k));
     Ok(Communities::new(dense, Cow::Owned(layer)))
-}
-
-/// One community.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Community {
-    /// The least weight of any member.
-    pub influence: f64,
-    /// The member with that weight; of several, the one with the least id.
-    pub keynode: VertexId,
-    /// All members, by rising id.
-    pub members: Vec<VertexId>,
 }
 
 /// One step of the decomposition [order](Communities::order).

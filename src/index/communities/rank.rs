@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rayon::prelude::*;
 
-use crate::index::IndexError;
+use crate::index::advance::IndexError;
 use crate::{Dense, Value, VertexId};
 
 const SIGN: u64 = 1 << 63;

@@ -8,13 +8,13 @@
 
 use super::layer::{Entry, Layer};
 use super::rank::Rank;
-use crate::index::effort::{Effort, OverBudget};
-use crate::index::warm;
-use crate::merge::DenseChanges;
+use crate::index::budget::{Budget, OverBudget};
+use crate::index::warm::warm;
+use crate::snapshot::DenseChanges;
 use crate::{Dense, Value};
 
 /// The newer snapshot and how it differs, as all layers need it.
-pub(super) struct Step<'a, V, E> {
+pub(super) struct Transition<'a, V, E> {
     pub(super) dense: Dense<'a, V, E>,
     pub(super) changes: &'a DenseChanges,
     /// By index, the newer ranks.
@@ -28,27 +28,29 @@ pub(super) struct Step<'a, V, E> {
 impl Layer {
     pub(super) fn repair<V: Value, E: Value>(
         &mut self,
-        step: &Step<'_, V, E>,
-        effort: &mut Effort,
+        transition: &Transition<'_, V, E>,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         // The indices of vertices that may break an invariant.
-        let mut suspects = step.reranked.to_vec();
-        for &pair in &step.changes.removed_pairs {
+        let mut suspects = transition.reranked.to_vec();
+        for &pair in &transition.changes.removed_pairs {
             self.count_pair(pair, -1, &mut suspects);
         }
-        for &index in &step.changes.removed_vertices {
+        for &index in &transition.changes.removed_vertices {
             if let Some(entry) = self.members.get(index) {
                 self.vacate(entry);
             }
         }
-        for &pair in &step.changes.added_pairs {
+        for &pair in &transition.changes.added_pairs {
             self.count_pair(pair, 1, &mut suspects);
         }
-        self.members.fit(self.len(), step.dense.bound());
-        for &(index, core) in step.renumbered {
+        self.members.fit(self.len(), transition.dense.bound());
+        for &(index, core) in transition.renumbered {
             match self.members.get(index) {
-                Some(entry) if core < self.k => self.leave(step, entry, &mut suspects, effort)?,
-                None if core >= self.k => self.enter(step, index, &mut suspects, effort)?,
+                Some(entry) if core < self.k => {
+                    self.leave(transition, entry, &mut suspects, budget)?
+                }
+                None if core >= self.k => self.enter(transition, index, &mut suspects, budget)?,
                 _ => {}
             }
         }
@@ -63,12 +65,12 @@ impl Layer {
             .iter()
             .map(|&suspect| self.entry(suspect))
             .filter(|entry| {
-                let is_keynode = entry.level == step.ranks[entry.index as usize];
+                let is_keynode = entry.level == transition.ranks[entry.index as usize];
                 entry.support < self.k || (entry.later >= self.k && !is_keynode)
             });
-        warm(step.dense, unsettled.map(|entry| entry.index));
-        self.sink(step, &suspects, effort)?;
-        self.rise(step, &suspects, effort)
+        warm(transition.dense, unsettled.map(|entry| entry.index));
+        self.sink(transition, &suspects, budget)?;
+        self.rise(transition, &suspects, budget)
     }
 
     fn count_pair(&mut self, (u, v): (u32, u32), change: i32, suspects: &mut Vec<u32>) {
@@ -97,20 +99,20 @@ impl Layer {
 
     fn leave<V: Value, E: Value>(
         &mut self,
-        step: &Step<'_, V, E>,
+        transition: &Transition<'_, V, E>,
         entry: u32,
         suspects: &mut Vec<u32>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
-        effort.visit(0)?;
-        effort.count_move();
-        for neighbor in self.read_neighbors(step.dense, entry, effort)? {
+        budget.visit(0)?;
+        budget.count_move();
+        for neighbor in self.read_neighbors(transition.dense, entry, budget)? {
             self.count_edge(entry, neighbor, -1);
             if self.entry(neighbor).support < self.k {
                 suspects.push(self.entry(neighbor).index);
             }
         }
-        self.halves -= step.dense.neighbor_count(self.entry(entry).index);
+        self.halves -= transition.dense.neighbor_count(self.entry(entry).index);
         self.vacate(entry);
         Ok(())
     }
@@ -118,10 +120,10 @@ impl Layer {
     /// Puts a newcomer before all others, so that nobody else gains a later neighbour.
     fn enter<V: Value, E: Value>(
         &mut self,
-        step: &Step<'_, V, E>,
+        transition: &Transition<'_, V, E>,
         index: u32,
         suspects: &mut Vec<u32>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         let fresh = Entry {
             level: Rank::BOTTOM,
@@ -137,8 +139,8 @@ impl Layer {
         *self.entry_mut(entry) = fresh;
         self.members.insert(index, entry);
         self.link(entry, None);
-        self.halves += step.dense.neighbor_count(index);
-        for neighbor in self.read_neighbors(step.dense, entry, effort)? {
+        self.halves += transition.dense.neighbor_count(index);
+        for neighbor in self.read_neighbors(transition.dense, entry, budget)? {
             self.count_edge(entry, neighbor, 1);
         }
         suspects.push(index);

@@ -1,32 +1,33 @@
 //! Raising the levels that new edges and new weight call for, after Sun et al. (SIGMOD 2026).
 //!
-//! The peel is [replayed](Replay) from the followers that have `k` later neighbours. A held vertex
-//! settles behind the neighbour whose removal sets it free, or opens a block when its own rank comes
-//! up. So it never passes a neighbour whose level is above its rank, and only the others matter.
+//! The peel is [redone](Repeel) from the followers that have `k` later neighbours. A held vertex
+//! settles behind the neighbour whose removal leaves it with fewer than `k`. If the peel reaches its
+//! own rank first, it becomes the keynode of a new block. Either way it ends up before every
+//! neighbour whose level is above its rank, so those neighbours need no visit.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::layer::{Entry, Layer};
-use super::{rank::Rank, repair::Step};
+use super::{rank::Rank, repair::Transition};
 use crate::Value;
-use crate::index::effort::{Effort, OverBudget};
-use crate::index::replay::Replay;
+use crate::index::budget::{Budget, OverBudget};
+use crate::index::repeel::Repeel;
 
 impl Layer {
     /// Moves up those of the `suspects` that are followers with `k` later neighbours, and all that
     /// they hold up. A keynode whose rank grew is such a follower.
     pub(super) fn rise<V: Value, E: Value>(
         &mut self,
-        step: &Step<'_, V, E>,
+        transition: &Transition<'_, V, E>,
         suspects: &[u32],
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
-        let rank = |entry: &Entry| step.ranks[entry.index as usize];
-        let mut replay = Replay::new(self.k);
+        let rank = |entry: &Entry| transition.ranks[entry.index as usize];
+        let mut repeel = Repeel::new(self.k);
         for &suspect in suspects {
             let entry = self.entry(suspect);
             if entry.later >= self.k && entry.level != rank(entry) {
-                replay.schedule(suspect, self.position(suspect));
+                repeel.schedule(suspect, self.position(suspect));
             }
         }
 
@@ -34,54 +35,54 @@ impl Layer {
         loop {
             // A held vertex whose own turn comes before the next visit becomes a keynode.
             while let Some(&Reverse((least, visit))) = by_rank.peek()
-                && replay
+                && repeel
                     .next_position()
                     .is_none_or(|(level, _)| least < level)
             {
                 by_rank.pop();
-                if replay.is_held(visit) {
-                    replay.force(visit);
+                if repeel.is_held(visit) {
+                    repeel.force(visit);
                 }
             }
-            let Some((visit, visited, held_neighbors)) = replay.next_visit() else {
+            let Some((visit, visited, held_neighbors)) = repeel.next_visit() else {
                 break;
             };
-            effort.visit(held_neighbors)?;
+            budget.visit(held_neighbors)?;
             let entry = *self.entry(visited);
             let degree = entry.later + held_neighbors;
             if degree < self.k || entry.level == rank(&entry) {
                 self.entry_mut(visited).later = degree;
-                replay.pass(visit);
+                repeel.pass(visit);
                 continue;
             }
             let (own, levels) = (self.position(visited), entry.level..=rank(&entry));
-            let mut ahead = self.neighbors_at(step.dense, visited, levels, effort)?;
+            let mut ahead = self.neighbors_at(transition.dense, visited, levels, budget)?;
             ahead.retain(|&neighbor| self.position(neighbor) > own);
             for &neighbor in &ahead {
                 // `relink` gives this back if the two still end up in one block.
                 let theirs = self.entry_mut(neighbor);
                 theirs.support -= u32::from(theirs.level == entry.level);
             }
-            replay.hold(
+            repeel.hold(
                 visit,
                 degree,
                 ahead.iter().map(|&next| (next, self.position(next))),
             );
             by_rank.push(Reverse((rank(&entry), visit)));
         }
-        self.relink(&replay, step.ranks, effort);
+        self.relink(&repeel, transition.ranks, budget);
         Ok(())
     }
 
-    /// Moves the settled vertices. The replay has seen every edge whose ends may have changed
+    /// Moves the settled vertices. The repeel has seen every edge whose ends may have changed
     /// sides, so no adjacency is read again.
-    fn relink(&mut self, replay: &Replay<(Rank, u64)>, ranks: &[Rank], effort: &mut Effort) {
+    fn relink(&mut self, repeel: &Repeel<(Rank, u64)>, ranks: &[Rank], budget: &mut Budget) {
         // All go out before any goes in: a new block may take the level of one that has drained.
-        for settled in replay.settled() {
+        for settled in repeel.settled() {
             self.unlink(settled.item);
         }
-        for settled in replay.settled() {
-            effort.count_move();
+        for settled in repeel.settled() {
+            budget.count_move();
             let level = match settled.after {
                 Some(after) => self.entry(after).level,
                 None => ranks[self.entry(settled.item).index as usize],
@@ -94,7 +95,7 @@ impl Layer {
             entry.later = settled.later;
             self.link(settled.item, settled.after);
         }
-        for (held, next) in replay.edges() {
+        for (held, next) in repeel.edges() {
             let (held_level, next_level) = (self.entry(held).level, self.entry(next).level);
             self.entry_mut(held).support -= u32::from(next_level < held_level);
             self.entry_mut(next).support += u32::from(next_level <= held_level);

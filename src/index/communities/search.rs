@@ -4,12 +4,12 @@
 
 use std::{cell::Cell, mem};
 
-use super::nesting::{Nested, Nesting};
-use super::{layer::Layer, query::Community, rank::Rank};
+use super::{community::Community, layer::Layer, rank::Rank};
 use crate::index::chain::Chain;
 use crate::{Dense, Value, VertexId};
 
-/// Vertices or neighbours between two questions whether to stop: enough to hide reading a clock.
+/// How many vertices or neighbours are read between two calls of `stop`: enough that a `stop`
+/// which reads a clock costs next to nothing.
 const PATIENCE: usize = 4096;
 
 /// A query was given up because the condition passed to [`until`](super::Communities::until) held.
@@ -22,7 +22,7 @@ pub struct Cancelled;
 pub(super) struct Search<'a, V, E> {
     pub(super) dense: Dense<'a, V, E>,
     pub(super) layer: &'a Layer,
-    merge_ties: bool,
+    pub(super) merge_ties: bool,
     stop: &'a dyn Fn() -> bool,
     /// The work left until `stop` is asked again.
     patience: Cell<usize>,
@@ -43,31 +43,6 @@ impl<'a, V: Value, E: Value> Search<'a, V, E> {
             patience: Cell::new(0),
         };
         search.spend(1).map(|()| search)
-    }
-
-    pub(super) fn top(&self, r: usize) -> Result<Vec<Community>, Cancelled> {
-        self.nesting(r)?
-            .iter()
-            .map(|nested| self.list(nested))
-            .collect()
-    }
-
-    pub(super) fn top_non_contained(&self, r: usize) -> Result<Vec<Community>, Cancelled> {
-        if self.merge_ties {
-            let nesting = Nesting::walk(self, r, true)?;
-            let innermost = nesting.iter().filter(|nested| nested.non_contained);
-            return innermost.take(r).map(|nested| self.list(nested)).collect();
-        }
-        let mut found = Vec::new();
-        let mut blocks = self.layer.blocks.iter().rev();
-        while found.len() < r
-            && let Some((&level, &chain)) = blocks.next()
-        {
-            if self.measure(chain)?.upward_edges == 0 {
-                found.push(self.community(level, self.layer.links.iter(chain))?);
-            }
-        }
-        Ok(found)
     }
 
     pub(super) fn best_containing(&self, vertex: VertexId) -> Result<Option<Community>, Cancelled> {
@@ -93,10 +68,6 @@ impl<'a, V: Value, E: Value> Search<'a, V, E> {
             })?;
         }
         self.community(least, members.into_iter()).map(Some)
-    }
-
-    pub(super) fn nesting(&self, r: usize) -> Result<Nesting, Cancelled> {
-        Ok(Nesting::walk(self, r, false)?.truncated(r))
     }
 
     /// The least level that the query does not tell from `level`.
@@ -139,7 +110,7 @@ impl<'a, V: Value, E: Value> Search<'a, V, E> {
         Ok(self.dense.id_at(self.layer.entry(entry).index))
     }
 
-    fn community(
+    pub(super) fn community(
         &self,
         level: Rank,
         entries: impl Iterator<Item = u32>,
@@ -155,12 +126,7 @@ impl<'a, V: Value, E: Value> Search<'a, V, E> {
         })
     }
 
-    fn list(&self, nested: Nested<'_>) -> Result<Community, Cancelled> {
-        self.spend(nested.members.len())?;
-        Ok(nested.into())
-    }
-
-    fn spend(&self, work: usize) -> Result<(), Cancelled> {
+    pub(super) fn spend(&self, work: usize) -> Result<(), Cancelled> {
         match self.patience.get().checked_sub(work) {
             Some(left) => self.patience.set(left),
             None if (self.stop)() => return Err(Cancelled),
@@ -170,6 +136,7 @@ impl<'a, V: Value, E: Value> Search<'a, V, E> {
     }
 }
 
+/// What [`Search::measure`] finds of a block.
 pub(super) struct Measure {
     pub(super) size: usize,
     /// The edges to higher blocks. There are none exactly if the block is a community by itself.

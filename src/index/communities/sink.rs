@@ -10,9 +10,9 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use rustc_hash::FxHashMap;
 
 use super::layer::{Entry, Layer};
-use super::{rank::Rank, repair::Step};
+use super::{rank::Rank, repair::Transition};
 use crate::Value;
-use crate::index::effort::{Effort, OverBudget};
+use crate::index::budget::{Budget, OverBudget};
 
 /// A doomed vertex's search for the `k`-th highest level around it.
 struct Doomed {
@@ -26,8 +26,11 @@ struct Doomed {
 }
 
 impl Doomed {
-    /// Lowers `reach` until it has support again. No vertex moves below `floor` any more, and those
-    /// that moved are at or below it, so it is the answer when the unmoved ones run out.
+    /// Lowers `reach` until `k` neighbours are at that level or above.
+    ///
+    /// `floor` is the target of the latest move. The neighbours that have moved are at or below it,
+    /// and no later target is below it. So only unmoved neighbours are counted, and if they are too
+    /// few the target is `floor`.
     fn lower(&mut self, layer: &Layer, floor: Rank) {
         while let Some(&(level, neighbor)) = self.below.peek()
             && level > floor
@@ -56,18 +59,18 @@ impl Layer {
     /// Moves down those of the `suspects` that stand too high, and all that this dooms.
     pub(super) fn sink<V: Value, E: Value>(
         &mut self,
-        step: &Step<'_, V, E>,
+        transition: &Transition<'_, V, E>,
         suspects: &[u32],
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         let mut weakened = Vec::new();
         for &suspect in suspects {
             let Entry { level, index, .. } = *self.entry(suspect);
-            let rank = step.ranks[index as usize];
+            let rank = transition.ranks[index as usize];
             if rank < level {
-                effort.visit(0)?;
-                effort.count_move();
-                let passed = self.neighbors_at(step.dense, suspect, rank..=level, effort)?;
+                budget.visit(0)?;
+                budget.count_move();
+                let passed = self.neighbors_at(transition.dense, suspect, rank..=level, budget)?;
                 self.drop_to(suspect, rank, &passed, &mut weakened);
             }
         }
@@ -79,7 +82,7 @@ impl Layer {
                 && entry.level > Rank::BOTTOM
                 && !sinking.doomed.contains_key(&suspect)
             {
-                self.doom(step, suspect, Rank::BOTTOM, &mut sinking, effort)?;
+                self.doom(transition, suspect, Rank::BOTTOM, &mut sinking, budget)?;
             }
         }
 
@@ -87,8 +90,8 @@ impl Layer {
             let Some(doomed) = sinking.doomed.remove(&entry) else {
                 continue;
             };
-            effort.read(doomed.neighbors.len())?;
-            effort.count_move();
+            budget.read(doomed.neighbors.len())?;
+            budget.count_move();
             let old = self.entry(entry).level;
             self.drop_to(entry, target, &doomed.neighbors, &mut weakened);
             for neighbor in weakened.drain(..) {
@@ -101,7 +104,7 @@ impl Layer {
                         }
                     }
                     None if self.entry(neighbor).support < self.k => {
-                        self.doom(step, neighbor, target, &mut sinking, effort)?;
+                        self.doom(transition, neighbor, target, &mut sinking, budget)?;
                     }
                     _ => {}
                 }
@@ -112,15 +115,15 @@ impl Layer {
 
     fn doom<V: Value, E: Value>(
         &self,
-        step: &Step<'_, V, E>,
+        transition: &Transition<'_, V, E>,
         entry: u32,
         floor: Rank,
         sinking: &mut Sinking,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
-        effort.visit(0)?;
+        budget.visit(0)?;
         let own = self.entry(entry);
-        let neighbors = self.read_neighbors(step.dense, entry, effort)?;
+        let neighbors = self.read_neighbors(transition.dense, entry, budget)?;
         let below = (neighbors.iter())
             .map(|&neighbor| (self.entry(neighbor).level, neighbor))
             .filter(|&(level, _)| floor < level && level < own.level)

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use self::order::{ABSENT, CoreOrder};
 use super::advance::{Advance, CoreChange, IndexError};
-use super::effort::{BuildCost, Effort};
-use crate::merge::DenseChanges;
+use super::budget::{Budget, BuildCost};
+use crate::snapshot::DenseChanges;
 use crate::{Dense, Snapshot, Value, VertexId};
 
 /// From this many changed pairs on, freeing the older snapshot's pages is worth a thread of its own.
@@ -118,7 +118,7 @@ impl<V: Value, E: Value> CoreIndex<V, E> {
         newer: &Snapshot<V, E>,
     ) -> Result<Option<DenseChanges>, IndexError> {
         let limit = build_cost(newer).pair_limit();
-        // The counts alone can show that the search is hopeless, and then it ends at its first find.
+        // If the counts alone differ by too much, the search gives up at the first change it finds.
         let hopeless = newer.edge_count().abs_diff(self.snapshot.edge_count()) > limit;
         Ok(newer.dense_changes_since(&self.snapshot, if hopeless { 0 } else { limit })?)
     }
@@ -161,9 +161,9 @@ impl<V: Value, E: Value> CoreIndex<V, E> {
     fn reorder(&mut self, changes: Option<&DenseChanges>) -> Advance {
         let dense = self.snapshot.dense();
         let mut advance = Advance::default();
-        let mut effort = Effort::new(build_cost(&self.snapshot));
-        let repaired = changes.map(|changes| self.order.repair(dense, changes, &mut effort));
-        effort.add_to(&mut advance);
+        let mut budget = Budget::new(build_cost(&self.snapshot));
+        let repaired = changes.map(|changes| self.order.repair(dense, changes, &mut budget));
+        budget.add_to(&mut advance);
 
         let overwritten = self.order.take_overwritten();
         if let Some(Ok(())) = repaired {

@@ -12,12 +12,13 @@ use std::{cmp::Reverse, collections::BinaryHeap, mem};
 
 use rayon::prelude::*;
 
+use crate::csr::prefetched;
+use crate::index::budget::{Budget, OverBudget};
 use crate::index::chain::{Chain, Links};
-use crate::index::effort::{Effort, OverBudget};
-use crate::index::replay::Replay;
-use crate::index::warm;
-use crate::merge::DenseChanges;
-use crate::order::{Peel, prefetched};
+use crate::index::repeel::Repeel;
+use crate::index::warm::warm;
+use crate::order::Peel;
+use crate::snapshot::DenseChanges;
 use crate::{Dense, Value};
 
 /// The core number at an index that holds no vertex.
@@ -126,7 +127,7 @@ impl CoreOrder {
         &mut self,
         dense: Dense<'_, V, E>,
         changes: &DenseChanges,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         if self.cores.len() < dense.bound() {
             self.cores.resize(dense.bound(), ABSENT);
@@ -147,8 +148,8 @@ impl CoreOrder {
             self.count_edge(u, v, 1);
         }
 
-        self.sink(dense, ends(&changes.removed_pairs), effort)?;
-        self.rise(dense, ends(&changes.added_pairs), effort)?;
+        self.sink(dense, ends(&changes.removed_pairs), budget)?;
+        self.rise(dense, ends(&changes.added_pairs), budget)?;
         while self.chains.pop_if(|chain| chain.is_empty()).is_some() {}
         Ok(())
     }
@@ -174,7 +175,7 @@ impl CoreOrder {
         &mut self,
         dense: Dense<'_, V, E>,
         suspects: impl Iterator<Item = u32>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         let mut doomed: Vec<_> = suspects.filter(|&v| self.lacks_support(v)).collect();
         warm(dense, doomed.iter().copied());
@@ -183,9 +184,9 @@ impl CoreOrder {
             if !self.lacks_support(v) {
                 continue;
             }
-            effort.visit(0)?;
-            effort.read(dense.neighbor_count(v))?;
-            effort.count_move();
+            budget.visit(0)?;
+            budget.read(dense.neighbor_count(v))?;
+            budget.count_move();
             let (old, label) = (self.cores[v as usize], self.links.label(v));
             near.clear();
             dense
@@ -219,52 +220,52 @@ impl CoreOrder {
         &mut self,
         dense: Dense<'_, V, E>,
         suspects: impl Iterator<Item = u32>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         let mut starts: BinaryHeap<_> = suspects.filter_map(|v| self.as_start(v)).collect();
         warm(dense, starts.iter().map(|&Reverse((_, v))| v));
         while let Some(&Reverse((core, _))) = starts.peek() {
-            let mut replay = Replay::new(core + 1);
+            let mut repeel = Repeel::new(core + 1);
             while let Some(&Reverse((next, v))) = starts.peek()
                 && next == core
             {
-                replay.schedule(v, self.links.label(v));
+                repeel.schedule(v, self.links.label(v));
                 starts.pop();
             }
-            self.replay_chain(dense, core, &mut replay, effort)?;
+            self.repeel_chain(dense, core, &mut repeel, budget)?;
             // What the peel of this chain cannot remove belongs to the next core.
-            self.promote(dense, core, replay.still_held(), effort)?;
-            starts.extend(replay.still_held().filter_map(|v| self.as_start(v)));
+            self.promote(dense, core, repeel.still_held(), budget)?;
+            starts.extend(repeel.still_held().filter_map(|v| self.as_start(v)));
         }
         Ok(())
     }
 
-    fn replay_chain<V: Value, E: Value>(
+    fn repeel_chain<V: Value, E: Value>(
         &mut self,
         dense: Dense<'_, V, E>,
         core: u32,
-        replay: &mut Replay<u64>,
-        effort: &mut Effort,
+        repeel: &mut Repeel<u64>,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
-        while let Some((visit, v, held_neighbors)) = replay.next_visit() {
-            effort.visit(held_neighbors)?;
+        while let Some((visit, v, held_neighbors)) = repeel.next_visit() {
+            budget.visit(held_neighbors)?;
             let degree = self.counts[v as usize].later + held_neighbors;
             if degree > core {
-                effort.read(dense.neighbor_count(v))?;
+                budget.read(dense.neighbor_count(v))?;
                 let own = self.links.label(v);
                 let later = (dense.neighbors(v))
                     .filter(|&u| self.cores[u as usize] == core)
                     .map(|u| (u, self.links.label(u)))
                     .filter(|&(_, label)| label > own);
-                replay.hold(visit, degree, later);
+                repeel.hold(visit, degree, later);
             } else {
                 self.counts[v as usize].later = degree;
-                replay.pass(visit);
+                repeel.pass(visit);
             }
         }
         let chain = &mut self.chains[core as usize];
-        for settled in replay.settled() {
-            effort.count_move();
+        for settled in repeel.settled() {
+            budget.count_move();
             self.links.remove(chain, settled.item);
             self.links.insert(chain, settled.after, settled.item);
             self.counts[settled.item as usize].later = settled.later;
@@ -278,13 +279,13 @@ impl CoreOrder {
         dense: Dense<'_, V, E>,
         core: u32,
         risen: impl Iterator<Item = u32>,
-        effort: &mut Effort,
+        budget: &mut Budget,
     ) -> Result<(), OverBudget> {
         let new = core + 1;
         // Last first, so that all that is in the next core by then is later.
         for v in risen.collect::<Vec<_>>().into_iter().rev() {
-            effort.read(dense.neighbor_count(v))?;
-            effort.count_move();
+            budget.read(dense.neighbor_count(v))?;
+            budget.count_move();
             let mut later = 0;
             dense.neighbors(v).for_each(|u| {
                 later += u32::from(self.cores[u as usize] >= new);
@@ -308,7 +309,7 @@ impl CoreOrder {
         core != ABSENT && self.counts[v as usize].support < core
     }
 
-    /// The key under which `v` starts a replay, if it has too many later neighbours.
+    /// The key under which `v` starts a repeel, if it has too many later neighbours.
     fn as_start(&self, v: u32) -> Option<Reverse<(u32, u32)>> {
         let core = self.cores[v as usize];
         (self.counts[v as usize].later > core).then_some(Reverse((core, v)))

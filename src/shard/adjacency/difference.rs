@@ -1,19 +1,17 @@
 //! Comparing two versions of a set without reading what they share.
 
-use super::Set;
-use super::table::Table;
-use crate::memory::Line;
+use super::set::{Form, Set};
+use crate::memory::{Line, Table};
+use crate::shard::numbers::DenseIndex;
 
 impl<E> Set<E> {
     /// Whether the handles alone show that the two are equal.
     #[inline]
     pub(crate) fn is_plainly_same(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Inline(a), Self::Inline(b)) => {
-                a.keys == b.keys && (size_of::<E>() == 0 || a.values.is_empty())
-            }
-            (Self::Table(a), Self::Table(b)) => a.block().is_shared_with(b.block()),
-            (Self::Hub(a), Self::Hub(b)) => triomphe::Arc::ptr_eq(a, b),
+        match (self.form(), other.form()) {
+            (Form::Inline(a), Form::Inline(b)) => a == b && (size_of::<E>() == 0 || a.len == 0),
+            (Form::Table(a), Form::Table(b)) => a.is_same(b),
+            (Form::Hub(a), Form::Hub(b)) => std::ptr::eq(a.chunks, b.chunks),
             _ => false,
         }
     }
@@ -23,17 +21,12 @@ impl<E> Set<E> {
         &self,
         other: &Self,
         differ: impl Fn(&E, &E) -> bool,
-        mut report: impl FnMut(u32),
+        report: impl FnMut(DenseIndex),
     ) {
-        let tables = match (self, other) {
-            (Self::Inline(a), Self::Inline(b)) if a.keys == b.keys => {
-                let values = a.keys.iter().zip(a.values.iter().zip(&b.values));
-                return values
-                    .filter(|(_, (a, b))| differ(a, b))
-                    .for_each(|(&key, _)| report(key));
-            }
-            (Self::Table(_), Self::Table(_)) => true,
-            (Self::Hub(a), Self::Hub(b)) => a.is_split_like(b),
+        let table_by_table = match (self.form(), other.form()) {
+            _ if self.is_plainly_same(other) => return,
+            (Form::Table(_), Form::Table(_)) => true,
+            (Form::Hub(a), Form::Hub(b)) => a.is_split_like(&b),
             _ => false,
         };
         let mut comparison = Comparison {
@@ -41,12 +34,13 @@ impl<E> Set<E> {
             differ,
             report,
         };
-        if tables {
-            for (a, b) in self.tables().iter().zip(other.tables()) {
-                comparison.tables(a, b);
+        if table_by_table {
+            for (a, b) in self.blocks().iter().zip(other.blocks()) {
+                comparison.tables(a.table(), b.table());
             }
         } else {
-            comparison.entries(self.entries(), other.entries());
+            let entries = |set| Set::entries(set).map(|(key, value)| (key.0, value));
+            comparison.entries(entries(self), entries(other));
         }
     }
 }
@@ -57,19 +51,20 @@ struct Comparison<'a, E, D, R> {
     report: R,
 }
 
-impl<'a, E, D: Fn(&E, &E) -> bool, R: FnMut(u32)> Comparison<'a, E, D, R> {
-    fn tables(&mut self, a: &'a Table<E>, b: &'a Table<E>) {
-        if a.block().is_shared_with(b.block()) {
+impl<'a, E, D: Fn(&E, &E) -> bool, R: FnMut(DenseIndex)> Comparison<'a, E, D, R> {
+    fn tables(&mut self, a: Table<'a, E>, b: Table<'a, E>) {
+        if a.is_same(b) {
             return;
         }
-        if a.lines().len() != b.lines().len() {
+        if a.lines().len() != b.lines().len() || a.width() != b.width() {
             return self.entries(a.entries(), b.entries());
         }
         for (line, (keys_a, keys_b)) in a.lines().iter().zip(b.lines()).enumerate() {
-            let mut values = a.block().values(line).iter().zip(b.block().values(line));
-            if keys_a != keys_b || values.any(|(a, b)| (self.differ)(a, b)) {
+            let mut values = a.values(line).iter().zip(b.values(line));
+            if keys_a.words() != keys_b.words() || values.any(|(a, b)| (self.differ)(a, b)) {
                 // Where there are no values to compare, a key that is in both lines is settled.
-                let open = |other: &Line, key| size_of::<E>() > 0 || other.find(key).is_none();
+                let open =
+                    |other: &Line, key| size_of::<E>() > 0 || other.find(key, a.width()).is_none();
                 self.entries(
                     a.line_entries(line).filter(|&(key, _)| open(keys_b, key)),
                     b.line_entries(line).filter(|&(key, _)| open(keys_a, key)),
@@ -85,16 +80,14 @@ impl<'a, E, D: Fn(&E, &E) -> bool, R: FnMut(u32)> Comparison<'a, E, D, R> {
         b: impl Iterator<Item = (u32, &'a E)>,
     ) {
         for (key, value) in a {
-            if self.sets[1]
-                .get(key)
-                .is_none_or(|other| (self.differ)(value, other))
-            {
-                (self.report)(key);
+            let other = self.sets[1].get(DenseIndex(key));
+            if other.is_none_or(|other| (self.differ)(value, other)) {
+                (self.report)(DenseIndex(key));
             }
         }
         for (key, _) in b {
-            if !self.sets[0].contains(key) {
-                (self.report)(key);
+            if !self.sets[0].contains(DenseIndex(key)) {
+                (self.report)(DenseIndex(key));
             }
         }
     }

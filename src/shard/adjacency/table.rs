@@ -7,36 +7,34 @@
 //! Every rebuild draws a new salt. Otherwise, keys taken in the order in which one table lists them
 //! would pile up at one end of another.
 
-use super::Workshop;
-use crate::memory::{Block, LANES, Line, prefetch, prefetch_bulk};
+use crate::memory::{Editor, Line, Place, Table, Width, prefetch_bulk};
 
-/// The lines that a table may have. Steps of about a quarter keep tables well filled; the largest,
-/// 16 KiB of keys, bounds what one write after a snapshot copies, and the gaps that growth leaves
-/// in the allocator.
-const SIZES: [u16; 21] = [
-    1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 32, 40, 51, 64, 80, 102, 128, 160, 204, 256,
-];
-
-/// Keys per line at which a table grows. Fuller tables are smaller, but more searches go on to a
-/// second line.
-const LOAD: usize = 14;
+/// A table that grows past this many keys asks for its set to be laid out anew. That bounds what one
+/// write after a snapshot copies, to about 16 KiB of keys, and how long a rebuild holds readers up.
+pub(super) const MAX_LEN: usize = 4096;
 
 /// An insert that passes this many full lines asks for a rebuild, whatever the load.
 const MAX_DISPLACEMENT: usize = 16;
 
-/// Lines fetched ahead of a scan or a rebuild; the hardware follows on from there.
-const LINES_AHEAD: usize = 4;
+/// Lines fetched ahead of a rebuild; the rebuild itself asks for the others.
+const LINES_AHEAD: usize = 8;
 
-/// The most keys in a table.
-pub(super) const MAX_LEN: usize = capacity(SIZES[SIZES.len() - 1] as usize);
-
-/// A table of one line has nowhere to overflow to, so it may fill up.
-const fn capacity(lines: usize) -> usize {
-    (lines - 1) * LOAD + LANES
+/// Keys per line at which a table grows. Fuller tables are smaller, but more searches go on to a
+/// second line.
+#[inline]
+fn load(width: Width) -> usize {
+    width.lanes() - width.lanes() / 8
 }
 
-/// Room to leave in a set that has shrunk, so that it does not grow again at once.
-pub(super) fn spare_after_shrinking(len: usize) -> usize {
+/// The fewest lines for so many keys. A table of one line has nowhere to overflow to, so it may
+/// fill up.
+pub(super) fn lines_for(len: usize, width: Width) -> u16 {
+    let lines = len.saturating_sub(width.lanes()).div_ceil(load(width)) + 1;
+    u16::try_from(lines).expect("a table is small")
+}
+
+/// Room to leave in a table that has grown or shrunk. Less would save memory and rebuild more often.
+pub(super) fn spare(len: usize) -> usize {
     len / 4
 }
 
@@ -53,171 +51,123 @@ pub(super) fn following(line: usize, lines: usize) -> usize {
     if line + 1 == lines { 0 } else { line + 1 }
 }
 
-#[derive(Clone)]
-pub(crate) struct Table<E>(Block<E>);
-
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    line: usize,
-    lane: usize,
-}
-
-pub(super) enum Probe {
+pub(super) enum Search {
     Found(Place),
-    Vacant(Place),
-    /// The key is absent, and the table must be rebuilt to take it.
-    Crowded,
+    /// The key is absent, and this line is the first with room, so many lines past its home.
+    Vacant {
+        line: usize,
+        displacement: usize,
+    },
+    /// The key is absent, and all lines are full.
+    Full,
 }
 
-impl<E> Table<E> {
-    #[inline]
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
+impl<'a, E> Table<'a, E> {
+    #[inline(always)]
+    fn capacity(self) -> usize {
+        (self.lines().len() - 1) * load(self.width()) + self.width().lanes()
     }
 
-    #[inline]
-    pub(super) fn block(&self) -> &Block<E> {
-        &self.0
+    /// Whether a smaller table would do after a removal. One line gives way only to an inline set.
+    #[inline(always)]
+    pub(super) fn is_sparse_without_one(self) -> bool {
+        self.len() * 3 < self.capacity() + 3 && self.lines().len() > 1
     }
 
-    #[inline]
-    pub(super) fn lines(&self) -> &[Line] {
-        self.0.lines()
+    /// Whether a new key can go in without a rebuild.
+    #[inline(always)]
+    pub(super) fn takes(self, key: u32, displacement: usize) -> bool {
+        self.len() < self.capacity() && self.width().fits(key) && displacement < MAX_DISPLACEMENT
     }
 
-    #[inline]
-    fn is_full(&self) -> bool {
-        self.len() == capacity(self.lines().len())
+    #[inline(always)]
+    fn home(self, key: u32) -> usize {
+        spread(key, self.salt(), self.lines().len())
     }
 
-    /// Whether a smaller table would do.
-    #[inline]
-    pub(super) fn is_sparse(&self) -> bool {
-        self.len() * 3 < capacity(self.lines().len())
+    #[inline(always)]
+    pub(super) fn is_full(self, line: &Line) -> bool {
+        line.len() >= self.width().lanes()
     }
 
-    #[inline]
-    fn home(&self, key: u32) -> usize {
-        spread(key, self.0.salt(), self.lines().len())
+    #[inline(always)]
+    pub(super) fn search(self, key: u32) -> Search {
+        self.search_after(key, 0)
     }
 
-    #[inline]
-    pub(super) fn probe(&self, key: u32) -> Probe {
-        let lines = self.lines();
-        let (mut line, mut displacement) = (self.home(key), 0);
+    /// A search that skips so many lines, fewer than the table has.
+    #[inline(always)]
+    pub(super) fn search_after(self, key: u32, mut displacement: usize) -> Search {
+        let (lines, line) = (self.lines(), self.home(key) + displacement);
+        let mut line = line.min(line.wrapping_sub(lines.len()));
         loop {
             let keys = &lines[line];
-            if let Some(lane) = keys.find(key) {
-                return Probe::Found(Place { line, lane });
+            if let Some(lane) = keys.find(key, self.width()) {
+                return Search::Found(Place { line, lane });
             }
-            let lane = keys.len();
-            if lane < LANES {
-                let crowded = self.is_full() || displacement >= MAX_DISPLACEMENT;
-                return if crowded {
-                    Probe::Crowded
-                } else {
-                    Probe::Vacant(Place { line, lane })
-                };
+            if !self.is_full(keys) {
+                return Search::Vacant { line, displacement };
             }
             displacement += 1;
-            if displacement == lines.len() {
-                return Probe::Crowded;
+            if displacement >= lines.len() {
+                return Search::Full;
             }
             line = following(line, lines.len());
         }
     }
 
-    #[inline]
-    pub(super) fn find(&self, key: u32) -> Option<Place> {
-        match self.probe(key) {
-            Probe::Found(place) => Some(place),
+    #[inline(always)]
+    pub(super) fn find(self, key: u32) -> Option<Place> {
+        match self.search(key) {
+            Search::Found(place) => Some(place),
             _ => None,
         }
     }
 
-    #[inline]
-    pub(super) fn get(&self, key: u32) -> Option<&E> {
-        let Place { line, lane } = self.find(key)?;
-        self.0.values(line).get(lane)
+    pub(super) fn line_entries(self, line: usize) -> impl Iterator<Item = (u32, &'a E)> {
+        let keys = self.lines()[line].unpack(self.width());
+        keys.into_iter().zip(self.values(line))
     }
 
-    pub(super) fn line_entries(&self, line: usize) -> impl Iterator<Item = (u32, &E)> {
-        self.lines()[line]
-            .0
-            .iter()
-            .copied()
-            .zip(self.0.values(line))
+    pub(super) fn entries(self) -> impl Iterator<Item = (u32, &'a E)> {
+        (0..self.lines().len()).flat_map(move |line| self.line_entries(line))
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = (u32, &E)> {
-        (0..self.lines().len()).flat_map(|line| self.line_entries(line))
+    #[inline(always)]
+    pub(super) fn home_line(self, key: u32) -> *const Line {
+        self.lines().as_ptr().wrapping_add(self.home(key))
     }
 
-    /// Starts loading the home line of `key`, which it returns, or all lines if the table is about
-    /// to be rebuilt.
-    #[inline]
-    pub(super) fn prefetch_key(&self, key: u32) -> usize {
-        let home = self.home(key);
-        prefetch_bulk(self.lines().as_ptr().wrapping_add(home));
-        if self.is_full() {
-            self.prefetch_start();
-            self.0.prefetch_slab();
+    /// Starts loading the line after the home of `key`, so that a search that goes on does not miss twice in turn.
+    #[inline(always)]
+    pub(super) fn prefetch_next(self, key: u32) {
+        let next = following(self.home(key), self.lines().len());
+        prefetch_bulk(self.lines().as_ptr().wrapping_add(next));
+    }
+
+    /// Starts loading the first lines if the next key will have the table rebuilt.
+    #[inline(always)]
+    pub(super) fn prefetch_rebuild(self) {
+        if self.len() == self.capacity() {
+            let lines = self.lines().iter().take(LINES_AHEAD);
+            lines.for_each(|line| prefetch_bulk(line));
         }
-        home
     }
 
-    #[inline]
-    pub(super) fn prefetch_start(&self) {
-        let lines = self.lines();
-        for line in 0..LINES_AHEAD {
-            // The last line again rather than a branch on the length, which would mispredict.
-            prefetch(lines.as_ptr().wrapping_add(line.min(lines.len() - 1)));
-        }
+    /// Starts loading what a change to `key` will need, and returns its home.
+    #[inline(always)]
+    pub(super) fn prefetch_change(self, key: u32) -> usize {
+        prefetch_bulk(self.home_line(key));
+        self.prefetch_rebuild();
+        self.home(key)
     }
 }
 
-impl<E: Clone> Table<E> {
-    /// The table of the workshop's entries, with room for `spare` more if any table has.
-    pub(super) fn build(workshop: &mut Workshop<E>, spare: usize) -> Self {
-        let wanted = workshop.keys.len() + spare;
-        assert!(workshop.keys.len() <= MAX_LEN);
-        let size = SIZES[SIZES
-            .partition_point(|&lines| capacity(lines.into()) < wanted)
-            .min(SIZES.len() - 1)];
-        let (lines, salt) = (usize::from(size), workshop.salts.u16(..));
-
-        let mut block = Block::new(&workshop.heap, size, salt);
-        workshop.fill.clear();
-        workshop.fill.resize(lines, 0);
-        let fill = &mut workshop.fill[..];
-        block
-            .edit()
-            .put_all(&workshop.keys, workshop.values.drain(..), |key| {
-                let mut line = spread(key, salt, lines);
-                while usize::from(fill[line]) >= LANES {
-                    line = following(line, lines);
-                }
-                let lane = fill[line];
-                fill[line] = lane + 1;
-                (line, lane.into())
-            });
-        workshop.keys.clear();
-        Self(block)
-    }
-
-    pub(super) fn drain_into(self, workshop: &mut Workshop<E>) {
-        self.0.drain_into(&mut workshop.keys, &mut workshop.values);
-    }
-
-    #[inline]
-    pub(super) fn put(&mut self, vacant: Place, key: u32, value: E) {
-        self.0.edit().put(vacant.line, vacant.lane, key, value);
-    }
-
-    #[inline]
+impl<E> Editor<'_, E> {
+    #[inline(always)]
     pub(super) fn remove(&mut self, place: Place) -> E {
-        let was_full = self.lines()[place.line].is_full();
-        let value = self.0.edit().swap_remove(place.line, place.lane);
+        let was_full = self.table().is_full(&self.table().lines()[place.line]);
+        let value = self.swap_remove(place);
         if was_full {
             self.refill(place.line);
         }
@@ -227,7 +177,7 @@ impl<E: Clone> Table<E> {
     /// Restores the invariant after a full line, `gap`, has lost a key.
     #[inline(never)]
     fn refill(&mut self, mut gap: usize) {
-        let lines = self.lines().len();
+        let lines = self.table().lines().len();
         let behind = |line: usize, from: usize| {
             if line >= from {
                 line - from
@@ -237,23 +187,20 @@ impl<E: Clone> Table<E> {
         };
         let mut line = following(gap, lines);
         while line != gap {
-            let keys = self.lines()[line];
-            let passed_gap = |&key: &u32| behind(line, self.home(key)) >= behind(line, gap);
-            if let Some(lane) = keys.keys().iter().position(passed_gap) {
-                let mut editor = self.0.edit();
-                let value = editor.swap_remove(line, lane);
-                editor.put(gap, LANES - 1, keys.0[lane], value);
+            let table = self.table();
+            let held = &table.lines()[line];
+            let (keys, len, was_full) =
+                (held.unpack(table.width()), held.len(), table.is_full(held));
+            let passed_gap = |&key: &u32| behind(line, table.home(key)) >= behind(line, gap);
+            if let Some(lane) = keys[..len].iter().position(passed_gap) {
+                let value = self.swap_remove(Place { line, lane });
+                self.push(gap, keys[lane], value);
                 gap = line;
             }
-            if !keys.is_full() {
+            if !was_full {
                 break;
             }
             line = following(line, lines);
         }
-    }
-
-    pub(super) fn get_mut(&mut self, key: u32) -> Option<&mut E> {
-        let Place { line, lane } = self.find(key)?;
-        Some(self.0.edit().into_value(line, lane))
     }
 }

@@ -1,0 +1,24 @@
+//! How updates become an epoch: one after the other if they are few, and in passes over the shards
+//! if they are many.
+
+mod answers;
+mod bulletin;
+mod committer;
+mod counters;
+mod handover;
+mod pace;
+#[cfg(feature = "io")]
+mod restoring;
+mod rounds;
+mod routing;
+#[cfg(feature = "io")]
+mod rows;
+mod serial;
+mod shared;
+mod shrinking;
+
+pub(super) use committer::Committer;
+pub use counters::{Counters, ShardSize};
+#[cfg(feature = "io")]
+pub(crate) use restoring::{Arrays, NotRestored};
+pub(crate) use shared::Shared;

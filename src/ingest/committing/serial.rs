@@ -1,0 +1,153 @@
+//! Applying a small epoch one update after the other, at a cost that owes nothing to the shard count.
+
+use arrayvec::ArrayVec;
+
+use crate::error::Refusal;
+use crate::memory::prefetch_write;
+use crate::merge::Standings;
+use crate::shard::{
+    DenseIndex, Digest, MAX_SHARDS, Outcome, Partition, Shard, ShardId, Slot, Step,
+};
+use crate::update::{Update, UpdateKind, Value};
+
+/// The updates that are resolved together.
+const WINDOW: usize = 16;
+
+/// The shards of a graph, and which of them the epoch in progress has touched.
+pub(super) struct Shards<V, E> {
+    pub(super) all: Vec<Shard<V, E>>,
+    partition: Partition,
+    pub(super) standings: Standings,
+    /// A bit for each shard, and a list of those whose bit is set.
+    is_touched: [u64; MAX_SHARDS / 64],
+    touched: Vec<ShardId>,
+}
+
+impl<V, E> Shards<V, E> {
+    pub(super) fn new(partition: Partition, all: Vec<Shard<V, E>>) -> Self {
+        Self {
+            is_touched: [0; MAX_SHARDS / 64],
+            standings: Standings::new(all.len()),
+            all,
+            partition,
+            touched: Vec::new(),
+        }
+    }
+
+    /// Notes that the epoch changes a shard. Another core is likely to have committed the last one, so
+    /// what that will write is requested now, all at once.
+    #[inline]
+    fn touch(&mut self, shard: ShardId) {
+        let (word, bit) = (
+            &mut self.is_touched[shard.get() / 64],
+            1 << (shard.get() % 64),
+        );
+        if *word & bit == 0 {
+            *word |= bit;
+            self.touched.push(shard);
+            self.all[shard.get()].prefetch_state();
+            prefetch_write(self.standings.digest(shard));
+        }
+    }
+
+    /// Takes the digest of a shard that has been settled elsewhere.
+    pub(super) fn report(&mut self, shard: ShardId, digest: &Digest) {
+        self.touch(shard);
+        self.standings.update(shard, digest);
+    }
+
+    /// The shards that the epoch has touched, which starts the next one.
+    #[inline]
+    pub(super) fn take_touched(&mut self) -> (&Standings, impl Iterator<Item = ShardId>) {
+        let words = &mut self.is_touched;
+        let touched = self
+            .touched
+            .drain(..)
+            .inspect(|shard| words[shard.get() / 64] = 0);
+        (&self.standings, touched)
+    }
+}
+
+impl<V: Value, E: Value> Shards<V, E> {
+    /// Applies updates in order, and reports the outcome of each with its place.
+    #[inline]
+    pub(super) fn apply_all(
+        &mut self,
+        updates: &[Update<V, E>],
+        mut report: impl FnMut(usize, Outcome),
+    ) {
+        for id in updates.iter().flat_map(|update| update.ends) {
+            self.touch(self.partition.shard_of(id));
+        }
+        // Resolving a few updates before applying any lets the misses on the way overlap too.
+        for (start, window) in (0..).step_by(WINDOW).zip(updates.chunks(WINDOW)) {
+            let ends: ArrayVec<_, WINDOW> =
+                window.iter().map(|update| self.resolve(update)).collect();
+            for ((at, update), ends) in (start..).zip(window).zip(ends) {
+                report(at, self.apply(update, ends));
+            }
+        }
+    }
+
+    #[inline]
+    fn resolve(&mut self, update: &Update<V, E>) -> [(ShardId, Slot); 2] {
+        update.ends.map(|id| {
+            let id = self.partition.hash(id);
+            let owner = self.partition.owner(id);
+            let shard = &mut self.all[owner.get()];
+            let slot = shard.resolve(id, update.kind.is_insert() && !update.is_self_loop());
+            shard.prefetch_slot(slot);
+            (owner, slot)
+        })
+    }
+
+    #[inline(never)]
+    fn apply(&mut self, update: &Update<V, E>, ends: [(ShardId, Slot); 2]) -> Outcome {
+        if update.is_self_loop() {
+            return Err(Refusal::SelfLoop);
+        }
+        let (partition, [(shard, slot), _]) = (self.partition, ends);
+        if update.kind.is_on_vertex() {
+            return self.apply_to_vertex(
+                shard,
+                Step::of(update, 0, true, (slot, DenseIndex::NONE)),
+                update,
+            );
+        }
+        let mut outcome = Ok(false);
+        for end in [1, 0] {
+            let ((shard, slot), other) = (ends[end], ends[1 - end]);
+            let step = Step::of(
+                update,
+                0,
+                end == 0,
+                (slot, partition.pack(other.0, other.1)),
+            );
+            outcome = self.all[shard.get()].apply(&step, update);
+        }
+        outcome
+    }
+
+    #[inline(never)]
+    fn apply_to_vertex(&mut self, shard: ShardId, step: Step, update: &Update<V, E>) -> Outcome {
+        if update.kind == UpdateKind::RemoveVertex {
+            let (notices, mut steps) = (self.all[shard.get()].notices(&[step]), Vec::new());
+            for group in notices.chunk_by(|a, b| a.0 == b.0) {
+                steps.clear();
+                steps.extend(group.iter().map(|notice| notice.1));
+                self.touch(group[0].0);
+                self.all[group[0].0.get()].apply_all(&steps, update, |_, _| ());
+            }
+        }
+        self.all[shard.get()].apply(&step, update)
+    }
+
+    /// Ends the epoch in the shards that [`Shards::apply_all`] has touched.
+    #[inline]
+    pub(super) fn settle(&mut self) {
+        for &shard in &self.touched {
+            self.standings
+                .update(shard, &self.all[shard.get()].settle());
+        }
+    }
+}

@@ -1,0 +1,410 @@
+//! What a graph's handles and its committer share: the shards, the lock that orders their epochs, and
+//! the reads that show a whole epoch.
+//!
+//! Shards change only under the commit lock, and an epoch is published before that is released. So
+//! whoever holds it sees the shards exactly as the latest summary describes them.
+
+use std::slice;
+use std::sync::atomic::AtomicU64 as IdCounter;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crossbeam::utils::CachePadded;
+
+use super::bulletin::{Bulletin, Totals};
+use super::counters::Counters;
+use super::rounds::{Passes, Rounds};
+use super::serial::Shards;
+use crate::error::{StoreError, UpdateError};
+use crate::ingest::journal::Journal;
+use crate::ingest::live::Live;
+use crate::ingest::queue::Batch;
+use crate::ingest::settings::Settings;
+use crate::ingest::waiting::Receipt;
+use crate::memory::Readers;
+use crate::merge::Summary;
+use crate::shard::{Partition, Shard, ShardSettings};
+use crate::snapshot::{Frozen, Snapshot, WeakSnapshot};
+use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently};
+use crate::update::{Update, Value};
+
+/// The updates of a small epoch whose lines are loaded together: few enough to stay in the cache.
+const WARMED_AT_ONCE: usize = 256;
+
+/// What the commit lock guards. Aligned so that those who spin on the lock leave it alone.
+#[repr(align(128))]
+pub(crate) struct CommitState<V, E> {
+    /// The last epoch published.
+    pub(super) epoch: u64,
+    /// The batches and single calls committed.
+    pub(super) sequence: u64,
+    totals: Totals,
+    /// Whether a whole epoch has been read since the committer last looked.
+    pub(super) was_asked: bool,
+    pub(super) shards: Shards<V, E>,
+    pub(super) rounds: Rounds,
+    snapshots: Vec<WeakSnapshot<V, E>>,
+}
+
+pub(super) type Locked<'a, V, E> = MutexGuard<'a, CommitState<V, E>>;
+
+pub(crate) struct Shared<V, E> {
+    /// Unique in the process.
+    id: u64,
+    pub(crate) settings: Settings,
+    pub(super) shard_settings: ShardSettings<V>,
+    pub(crate) live: Live<V, E>,
+    journal: OnceLock<Arc<dyn Journal<V, E>>>,
+    /// The commit lock.
+    pub(in crate::ingest) state: CachePadded<Mutex<CommitState<V, E>>>,
+    pub(super) bulletin: Bulletin,
+}
+
+impl<V, E> Shared<V, E> {
+    pub(in crate::ingest) fn new(settings: &Settings, default_value: fn() -> V) -> Self {
+        static GRAPHS: IdCounter = IdCounter::new(0);
+        let partition = Partition::new(settings.shards, settings.seed);
+        let readers = Arc::new(Readers::new(settings.reader_stripes));
+        let shard_settings = ShardSettings {
+            partition,
+            seed: settings.seed,
+            vertex_limit: settings.vertex_limit,
+            default_value,
+            readers: Arc::clone(&readers),
+        };
+        let (views, shards) = Shard::all(&shard_settings);
+        let state = CommitState {
+            epoch: 0,
+            sequence: 0,
+            totals: Totals::default(),
+            was_asked: false,
+            shards: Shards::new(partition, shards),
+            rounds: Rounds::default(),
+            snapshots: Vec::new(),
+        };
+        Self {
+            id: GRAPHS.fetch_add(1, Ordering::Relaxed),
+            settings: *settings,
+            shard_settings,
+            live: Live::new(partition, readers, views),
+            journal: OnceLock::new(),
+            state: Mutex::new(state).into(),
+            bulletin: Bulletin::new(settings.shards),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn summary(&self) -> Summary {
+        self.bulletin.summary()
+    }
+
+    #[inline]
+    pub(crate) fn journal(&self) -> Option<&Arc<dyn Journal<V, E>>> {
+        self.journal.get()
+    }
+}
+
+/// Writes.
+impl<V: Value, E: Value> Shared<V, E> {
+    #[cfg_attr(not(feature = "durable"), allow(dead_code))]
+    pub(in crate::ingest) fn attach(
+        &self,
+        journal: Arc<dyn Journal<V, E>>,
+        epoch: u64,
+        sequence: u64,
+    ) {
+        let mut state = self.state.lock();
+        assert!(self.journal.set(journal).is_ok(), "a store has one journal");
+        (state.epoch, state.sequence) = (epoch, sequence);
+        self.bulletin.publish(
+            epoch,
+            state.totals,
+            &state.shards.standings,
+            std::iter::empty(),
+        );
+        self.unlock(state, drop);
+    }
+
+    /// Takes the commit lock for a write.
+    #[inline]
+    pub(in crate::ingest) fn lock_open(&self) -> Result<Locked<'_, V, E>, StoreError> {
+        let state = lock_patiently(&self.state);
+        self.bulletin.prefetch();
+        self.live.health.check_open()?;
+        Ok(state)
+    }
+
+    /// Releases the commit lock by `release`, and wakes those who wait for an epoch, if that is out or
+    /// will never be.
+    #[inline]
+    pub(super) fn unlock<'a>(
+        &self,
+        state: Locked<'a, V, E>,
+        release: impl FnOnce(Locked<'a, V, E>),
+    ) {
+        let epoch = state.epoch;
+        release(state);
+        self.bulletin.announce(epoch);
+        if self.live.health.has_failed() {
+            self.bulletin.published.notify();
+        }
+    }
+
+    /// Poisons the store from outside a commit.
+    pub(crate) fn fail(&self, cause: String) -> StoreError {
+        let error = self.live.health.fail(cause);
+        self.bulletin.published.notify();
+        error
+    }
+
+    /// Ends an epoch of so many batches, whose shards are settled.
+    #[inline]
+    pub(super) fn publish(
+        &self,
+        state: &mut CommitState<V, E>,
+        batches: usize,
+        count: impl FnOnce(&mut Totals),
+    ) {
+        state.epoch += 1;
+        state.sequence += batches as u64;
+        count(&mut state.totals);
+        let (standings, touched) = state.shards.take_touched();
+        self.bulletin
+            .publish(state.epoch, state.totals, standings, touched);
+    }
+
+    /// Loads the lines that these updates will change. It needs no lock.
+    #[inline]
+    pub(in crate::ingest) fn warm(&self, updates: &[Update<V, E>]) {
+        // A failure is for the commit to report.
+        let _ = self
+            .live
+            .read(|lookup| lookup.warm(updates, |update| update.ends));
+    }
+
+    /// Commits one update on this thread, as an epoch of its own.
+    pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
+        self.warm(slice::from_ref(&update));
+        let (mut state, health) = (self.lock_open()?, &self.live.health);
+        let outcome = health.contain(|| {
+            let mut outcome = Ok(false);
+            state
+                .shards
+                .apply_all(slice::from_ref(&update), |_, it| outcome = it);
+            state.shards.settle();
+            outcome
+        });
+        // Apart from the rest, since a panic while unwinding from another would abort.
+        let outcome = health.contain(|| drop(update)).and(outcome);
+        if let Ok(outcome) = outcome {
+            self.publish(&mut state, 1, |counters| match outcome {
+                Ok(true) => counters.applied += 1,
+                Ok(false) => counters.unchanged += 1,
+                Err(_) => counters.refused += 1,
+            });
+        }
+        self.unlock(state, drop);
+        Ok(outcome??)
+    }
+
+    /// Commits a small batch of values that own nothing on this thread, as an epoch of its own.
+    pub(in crate::ingest) fn commit_direct(
+        &self,
+        mut state: Locked<'_, V, E>,
+        updates: &[Update<V, E>],
+    ) -> Result<Receipt, StoreError> {
+        let mut receipt = state.next_receipt(0);
+        let applied = self.live.health.contain(|| {
+            state.apply_serially(updates, 0, &mut receipt);
+            state.shards.settle();
+        });
+        if applied.is_ok() {
+            self.publish(&mut state, 1, |counters| count(counters, &receipt));
+        }
+        self.unlock(state, drop);
+        applied.map(|()| receipt)
+    }
+
+    /// Commits queued batches as one epoch, and drops their values.
+    pub(super) fn commit(
+        &self,
+        state: &mut CommitState<V, E>,
+        batches: &mut [Batch<V, E>],
+        workers: &Workers,
+    ) -> Result<Vec<Receipt>, StoreError> {
+        let (start, health) = (Instant::now(), &self.live.health);
+        let mut receipts: Vec<_> = (0..batches.len())
+            .map(|at| state.next_receipt(at))
+            .collect();
+        let parallel_time = health.contain(|| self.apply(state, batches, &mut receipts, workers));
+        batches
+            .iter_mut()
+            .for_each(|batch| health.drop_all(&mut batch.updates));
+        health.check_not_failed()?;
+        let parallel_time = parallel_time??;
+        self.publish(state, receipts.len(), |counters| {
+            receipts.iter().for_each(|receipt| count(counters, receipt));
+            let whole = start.elapsed();
+            counters.commit_nanos += whole.as_nanos() as u64;
+            counters.serial_nanos += whole.saturating_sub(parallel_time).as_nanos() as u64;
+        });
+        Ok(receipts)
+    }
+
+    /// Returns the time in which the work was spread over the pool.
+    fn apply(
+        &self,
+        state: &mut CommitState<V, E>,
+        batches: &[Batch<V, E>],
+        receipts: &mut [Receipt],
+        workers: &Workers,
+    ) -> Result<Duration, StoreError> {
+        let health = &self.live.health;
+        health.check_not_failed()?;
+        if let Some(journal) = self.journal() {
+            let mut entries = batches.iter().map(|batch| &batch.entry[..]);
+            let appended = journal.append(state.epoch + 1, &mut entries);
+            appended.map_err(|cause| health.fail(cause))?;
+        }
+        let batches: Vec<_> = batches.iter().map(|batch| &batch.updates[..]).collect();
+        if batches.iter().map(|batch| batch.len()).sum::<usize>() < self.settings.serial_below {
+            for (batch, receipt) in batches.iter().zip(receipts) {
+                for (start, updates) in (0..)
+                    .step_by(WARMED_AT_ONCE)
+                    .zip(batch.chunks(WARMED_AT_ONCE))
+                {
+                    self.warm(updates);
+                    state.apply_serially(updates, start, receipt);
+                }
+            }
+            state.shards.settle();
+            return Ok(Duration::ZERO);
+        }
+        let mut passes = Passes {
+            partition: self.live.partition,
+            workers,
+            health,
+            parallel_time: Duration::ZERO,
+        };
+        workers.enter(|| {
+            state
+                .rounds
+                .apply(&mut state.shards, &batches, receipts, &mut passes)
+        })?;
+        Ok(passes.parallel_time)
+    }
+
+    pub(in crate::ingest) fn release_buffers(&self) {
+        if let Some(mut state) = self.state.try_lock() {
+            state.rounds = Rounds::default();
+        }
+    }
+}
+
+fn count(counters: &mut Totals, receipt: &Receipt) {
+    counters.applied += receipt.applied as u64;
+    counters.unchanged += receipt.unchanged as u64;
+    counters.refused += receipt.refused as u64;
+}
+
+impl<V: Value, E: Value> CommitState<V, E> {
+    /// An empty receipt for a batch of the next epoch, which so many others come before.
+    #[inline]
+    fn next_receipt(&self, before: usize) -> Receipt {
+        Receipt {
+            epoch: self.epoch + 1,
+            sequence: self.sequence + 1 + before as u64,
+            ..Receipt::default()
+        }
+    }
+
+    fn apply_serially(&mut self, updates: &[Update<V, E>], start: usize, receipt: &mut Receipt) {
+        self.shards
+            .apply_all(updates, |at, outcome| receipt.count(start + at, outcome));
+    }
+}
+
+/// Reads of a whole epoch.
+impl<V: Value, E: Value> Shared<V, E> {
+    pub(in crate::ingest) fn counters(&self, queued_batches: usize) -> Counters {
+        let mut attempts = 0;
+        loop {
+            // Only a run of small commits gets in the way twice, and between those the lock is free.
+            let _held_off = (attempts > 0).then(|| self.state.try_lock());
+            if let Some(counters) = self.bulletin.counters(queued_batches) {
+                return counters;
+            }
+            back_off(&mut attempts);
+        }
+    }
+
+    pub(crate) fn snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
+        self.freeze(&mut self.state.lock())
+    }
+
+    /// A snapshot for work that nobody waits for, so it does not make the next epochs shorter.
+    pub(crate) fn background_snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
+        let mut state = self.state.lock();
+        let was_asked = state.was_asked;
+        let snapshot = self.freeze(&mut state);
+        state.was_asked = was_asked;
+        snapshot
+    }
+
+    /// `None` during a commit.
+    pub(in crate::ingest) fn try_snapshot(&self) -> Option<Result<Snapshot<V, E>, StoreError>> {
+        Some(self.freeze(&mut *self.state.try_lock()?))
+    }
+
+    pub(super) fn freeze(
+        &self,
+        state: &mut CommitState<V, E>,
+    ) -> Result<Snapshot<V, E>, StoreError> {
+        self.live.health.check_not_failed()?;
+        state.was_asked = true;
+        let snapshot = Snapshot::new(Frozen {
+            graph: self.id,
+            summary: self.summary(),
+            sequence: state.sequence,
+            partition: self.live.partition,
+            shards: state
+                .shards
+                .all
+                .iter()
+                .map(|shard| shard.view().clone())
+                .collect(),
+        });
+        if state.snapshots.len() == state.snapshots.capacity() {
+            state.snapshots.retain(WeakSnapshot::is_held);
+            state.snapshots.reserve(state.snapshots.len());
+        }
+        state.snapshots.push(snapshot.downgrade());
+        Ok(snapshot)
+    }
+
+    /// Every snapshot that somebody still holds.
+    pub(crate) fn live_snapshots(&self) -> Vec<Snapshot<V, E>> {
+        let state = self.state.lock();
+        state
+            .snapshots
+            .iter()
+            .filter_map(WeakSnapshot::upgrade)
+            .collect()
+    }
+
+    /// Reads all shards' buckets between two epochs.
+    pub(crate) fn by_degree<T>(
+        &self,
+        read: impl FnOnce(u64, &[Shard<V, E>]) -> T,
+    ) -> Result<T, StoreError> {
+        let mut state = self.state.lock();
+        self.live.health.check_not_failed()?;
+        state.was_asked = true;
+        state.shards.all.iter_mut().for_each(Shard::sort_by_degree);
+        Ok(read(state.epoch, &state.shards.all))
+    }
+
+    pub(crate) async fn wait_for_epoch(&self, epoch: u64) -> Result<Summary, StoreError> {
+        self.bulletin.wait_for(epoch, &self.live.health).await
+    }
+}

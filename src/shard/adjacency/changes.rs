@@ -1,0 +1,197 @@
+//! Inserting into a set and removing from it.
+//!
+//! No change here takes longer than rebuilding one table, since readers of the page wait meanwhile.
+//! One that leaves a whole set in need of a new layout says so to the [`Builder`], and the shard
+//! builds that aside.
+
+use super::builder::Builder;
+use super::searches::HeadStart;
+use super::set::{Form, INLINE, Part, Set};
+use super::table::{self, MAX_LEN, Search};
+use crate::memory::Edit;
+use crate::shard::numbers::DenseIndex;
+use crate::update::Value;
+
+/// A table with this few keys becomes inline again, with room to spare.
+const BACK_INLINE: usize = INLINE - 2;
+
+impl<E> Set<E> {
+    /// Whether the set should be laid out anew, as a hub or with another number of chunks.
+    pub(crate) fn is_misfit(&self) -> bool {
+        matches!(self.form(), Form::Hub(hub) if hub.is_sparse(self.len()))
+            || self
+                .blocks()
+                .iter()
+                .any(|block| block.table().len() > MAX_LEN)
+    }
+}
+
+impl<E: Value> Edit<'_, Set<E>> {
+    /// Inserts `key` unless it is present, and tells whether it did; or gives up, unless that takes
+    /// only a table that is the set's own and has room.
+    #[inline(always)]
+    pub(crate) fn try_insert(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        start: HeadStart,
+        value: impl FnOnce() -> E,
+    ) -> Option<bool> {
+        let inserted = self.editor(key)?.by_width(
+            #[inline(always)]
+            |mut editor| match editor.table().search_after(key, start.skipped.into()) {
+                Search::Found(_) => Some(false),
+                Search::Vacant { line, displacement }
+                    if editor.table().takes(key, displacement) =>
+                {
+                    editor.push(line, key, value());
+                    Some(true)
+                }
+                _ => None,
+            },
+        )?;
+        self.count(inserted.into());
+        Some(inserted)
+    }
+
+    /// Inserts `key` unless it is present, and tells whether it did.
+    #[inline]
+    pub(crate) fn insert(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        value: impl FnOnce() -> E,
+        builder: &mut Builder<E>,
+    ) -> bool {
+        match self.part(key) {
+            Part::Table(table) => match table.search(key) {
+                Search::Found(_) => return false,
+                Search::Vacant { line, displacement } if table.takes(key, displacement) => {
+                    let garbage = &mut builder.garbage;
+                    self.block_for(key, garbage)
+                        .own(garbage)
+                        .push(line, key, value());
+                    self.count(1);
+                }
+                _ => self.grow_table(key, value(), builder),
+            },
+            Part::Inline(inline) if inline.find(key).is_some() => return false,
+            Part::Inline(inline) if inline.len < INLINE => self.push_inline(key, value()),
+            Part::Inline(inline) => self.outgrow_inline(inline.keys, key, value(), builder),
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn outgrow_inline(
+        &mut self,
+        held: [u32; INLINE],
+        key: u32,
+        value: E,
+        builder: &mut Builder<E>,
+    ) {
+        builder.keys.list.extend(held.into_iter().chain([key]));
+        self.drain_inline(&mut builder.values);
+        builder.values.push(value);
+        let table = builder.keys.small_set(&mut builder.values, 0);
+        self.replace(table, &mut builder.garbage);
+    }
+
+    #[inline(never)]
+    fn grow_table(&mut self, key: u32, value: E, builder: &mut Builder<E>) {
+        builder.keys.list.push(key);
+        builder.values.push(value);
+        self.rebuild_table(key, builder);
+        self.count(1);
+    }
+
+    /// Rebuilds the table for `key` at the right size, with whatever the builder holds already.
+    #[inline(never)]
+    fn rebuild_table(&mut self, key: u32, builder: &mut Builder<E>) {
+        let mut block = self.block_for(key, &mut builder.garbage);
+        let keys = &mut builder.keys;
+        keys.add_table(block.table());
+        let len = keys.list.len();
+        builder.misfit |= len > MAX_LEN;
+        let build = |values: &mut _| keys.table(values, table::spare(len));
+        block.rebuild(&mut builder.values, &mut builder.garbage, build);
+    }
+
+    /// Removes `key`, and tells whether it was present; or gives up, unless that takes only a table
+    /// that is the set's own and stays well filled.
+    #[inline(always)]
+    pub(crate) fn try_remove(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        start: HeadStart,
+    ) -> Option<bool> {
+        let (len, is_hub) = (self.len(), self.block().is_none());
+        if len <= BACK_INLINE + 1
+            || is_hub && matches!(self.form(), Form::Hub(hub) if hub.is_sparse(len - 1))
+        {
+            return None;
+        }
+        let removed = self.editor(key)?.by_width(
+            #[inline(always)]
+            |mut editor| {
+                (!editor.table().is_sparse_without_one()).then_some(())?;
+                let Search::Found(place) = editor.table().search_after(key, start.skipped.into())
+                else {
+                    return Some(false);
+                };
+                drop(editor.remove(place));
+                Some(true)
+            },
+        )?;
+        self.count(-i64::from(removed));
+        Some(removed)
+    }
+
+    #[inline]
+    pub(crate) fn remove(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        builder: &mut Builder<E>,
+    ) -> Option<E> {
+        let place = match self.part(key) {
+            Part::Inline(inline) => return Some(self.swap_remove_inline(inline.find(key)?)),
+            Part::Table(table) => table.find(key)?,
+        };
+        let mut block = self.block_for(key, &mut builder.garbage);
+        let is_sparse = block.table().is_sparse_without_one();
+        let value = block.own(&mut builder.garbage).remove(place);
+        self.count(-1);
+        match self.form() {
+            Form::Table(table) if table.len() <= BACK_INLINE => self.return_inline(builder),
+            Form::Hub(hub) if hub.is_sparse(self.len()) => builder.misfit = true,
+            _ if is_sparse => self.rebuild_table(key, builder),
+            _ => {}
+        }
+        Some(value)
+    }
+
+    #[inline(never)]
+    fn return_inline(&mut self, builder: &mut Builder<E>) {
+        let keys = &mut builder.keys;
+        self.blocks()
+            .iter()
+            .for_each(|block| keys.add_table(block.table()));
+        let build = |values: &mut _| keys.small_set(values, 0);
+        self.dissolve_table(&mut builder.values, &mut builder.garbage, build);
+    }
+
+    /// Calls `change` on the value of `key`, if that is present.
+    #[inline]
+    pub(crate) fn change_value<T>(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        builder: &mut Builder<E>,
+        change: impl FnOnce(&mut E) -> T,
+    ) -> Option<T> {
+        Some(match self.part(key) {
+            Part::Inline(inline) => change(self.inline_value_mut(inline.find(key)?)),
+            Part::Table(table) => {
+                let (place, garbage) = (table.find(key)?, &mut builder.garbage);
+                change(self.block_for(key, garbage).own(garbage).into_value(place))
+            }
+        })
+    }
+}

@@ -1,0 +1,159 @@
+//! A shard's degrees: exact counts and extremes after every epoch, and buckets on demand.
+//!
+//! Moving a vertex to its bucket costs three cache misses, and most epochs need only the extremes.
+//! So a change just marks its vertex, and checks it against one witness for each extreme. The marked
+//! vertices are moved, each once and in the order of memory, when the buckets are asked for, when a
+//! witness no longer holds, or when so many are marked that the next question would wait too long.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::buckets::Buckets;
+use super::numbers::Slot;
+use super::page::PAGE_SLOTS;
+use super::vertex::Vertex;
+use super::view::View;
+
+/// How many vertices ahead a move fetches a record and a link.
+const AHEAD: usize = 16;
+
+/// A vertex of greatest or of least degree.
+#[derive(Clone, Copy)]
+pub(super) struct Witness {
+    pub(super) slot: Slot,
+    pub(super) degree: usize,
+}
+
+/// What every change writes comes first, in one cache line.
+#[repr(C, align(64))]
+pub(super) struct Degrees {
+    pub(super) vertices: usize,
+    pub(super) halves: usize,
+    /// The greatest, then the least. They mean nothing while `doubted`, or with no vertices.
+    pub(super) extremes: [Witness; 2],
+    doubted: bool,
+    /// The number of marked vertices, and the pages that have any.
+    marks: usize,
+    marked_pages: Vec<u32>,
+    max_marks: usize,
+    pub(super) buckets: Buckets,
+}
+
+impl Degrees {
+    pub(super) fn new(max_marks: usize) -> Self {
+        let nobody = Witness {
+            slot: Slot::NONE,
+            degree: 0,
+        };
+        Self {
+            vertices: 0,
+            halves: 0,
+            extremes: [nobody; 2],
+            doubted: false,
+            marks: 0,
+            marked_pages: Vec::new(),
+            max_marks,
+            buckets: Buckets::default(),
+        }
+    }
+
+    /// Notes a vertex's degree before and after a step; `None` is for one that does not exist.
+    /// `marks` are those of its page.
+    #[inline(always)]
+    pub(super) fn note(
+        &mut self,
+        slot: Slot,
+        marks: &AtomicU64,
+        before: Option<usize>,
+        after: Option<usize>,
+    ) {
+        let ((page, at), marked) = (slot.split(PAGE_SLOTS), marks.load(Relaxed));
+        if marked == 0 {
+            self.marked_pages.push(page as u32);
+        }
+        self.marks += (!marked >> at & 1) as usize;
+        marks.store(marked | 1 << at, Relaxed);
+        self.halves = self.halves + after.unwrap_or(0) - before.unwrap_or(0);
+        let [max, min] = &mut self.extremes;
+        let Some(degree) = after else {
+            self.vertices -= usize::from(before.is_some());
+            self.doubted |= slot == max.slot || slot == min.slot;
+            return;
+        };
+        if before.is_none() {
+            self.doubted |= self.vertices == 0;
+            self.vertices += 1;
+        }
+        let has_risen = before.is_some_and(|before| degree > before);
+        let has_fallen = before.is_some_and(|before| degree < before);
+        self.doubted |= has_risen & (slot == min.slot) | has_fallen & (slot == max.slot);
+        if !has_fallen && degree > max.degree {
+            *max = Witness { slot, degree };
+        }
+        if !has_risen && degree < min.degree {
+            *min = Witness { slot, degree };
+        }
+    }
+
+    #[inline]
+    pub(super) fn must_catch_up(&self) -> bool {
+        self.doubted || self.marks > self.max_marks
+    }
+
+    /// Takes the marks off, and returns their slots in the order of their records in memory.
+    fn take_marks<V, E>(&mut self, view: &View<V, E>) -> Vec<Slot> {
+        let mut slots = Vec::with_capacity(std::mem::take(&mut self.marks));
+        self.marked_pages.sort_unstable();
+        for first in self
+            .marked_pages
+            .drain(..)
+            .map(|page| page * PAGE_SLOTS as u32)
+        {
+            let marks = &view
+                .record(Slot(first))
+                .expect("a marked page exists")
+                .page
+                .unsorted;
+            let mut marked = marks.load(Relaxed);
+            marks.store(0, Relaxed);
+            while marked != 0 {
+                slots.push(Slot(first + marked.trailing_zeros()));
+                marked &= marked - 1;
+            }
+        }
+        slots
+    }
+
+    /// Moves the marked vertices to the buckets of their degrees.
+    pub(super) fn catch_up<V, E>(&mut self, view: &View<V, E>) {
+        let (slots, buckets) = (self.take_marks(view), &mut self.buckets);
+        let degree = |slot| view.vertex(slot).map(Vertex::degree);
+        for (done, &slot) in slots.iter().enumerate() {
+            if let Some(&far) = slots.get(done + AHEAD) {
+                view.record(far).inspect(|record| record.prefetch());
+                buckets.prefetch(far.0);
+            }
+            if let Some(&near) = slots.get(done + AHEAD / 2) {
+                buckets.prefetch_around(near.0);
+            }
+            let degree = degree(slot).map(|it| u32::try_from(it).expect("a degree is below 2^32"));
+            match (buckets.degree(slot.0), degree) {
+                (Some(_), Some(degree)) => buckets.set_degree(slot.0, degree),
+                (None, Some(degree)) => buckets.insert(slot.0, degree),
+                (Some(_), None) => buckets.remove(slot.0),
+                (None, None) => {}
+            }
+        }
+        debug_assert_eq!(
+            (buckets.len(), buckets.degree_sum()),
+            (self.vertices, self.halves)
+        );
+        // Only if in doubt, so that asking for the buckets does not change whom the summary names.
+        if let (true, Some((max, min))) = (self.doubted, buckets.max().zip(buckets.min())) {
+            self.extremes = [max, min].map(|(slot, degree)| Witness {
+                slot: Slot(slot),
+                degree: degree as usize,
+            });
+        }
+        self.doubted = false;
+    }
+}

@@ -1,0 +1,178 @@
+//! Point reads beside the writers. They wait, at most, for one half to be applied to their page, or,
+//! if they take a lease, for one window of halves.
+//!
+//! A read shows one vertex, as it stood after some half. It learns the dense index of another vertex
+//! from that one's shard, at another moment; but its pin keeps every slot from changing hands, so the
+//! index means the same vertex throughout. If that vertex is removed and comes back under a new
+//! index meanwhile, the read finds no edge to it, as was true in between.
+
+use super::direction::Direction;
+use super::numbers::{DenseIndex, ShardId, Slot};
+use super::page::{Glimpse, PAGE_SLOTS, Page};
+use super::partition::{Hashed, Partition};
+use super::vertex::Vertex;
+use super::view::{LiveViews, View};
+use crate::health::Health;
+use crate::memory::Pin;
+use crate::sync::back_off;
+use crate::update::VertexId;
+
+/// A commit has failed in the middle of a change to the page.
+#[derive(Debug)]
+pub(crate) struct Abandoned;
+
+pub(super) type Located = (ShardId, Slot);
+
+/// A record's page, and its place there.
+pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);
+
+pub(crate) struct Lookup<'a, V, E> {
+    pub(super) partition: &'a Partition,
+    pub(super) views: &'a [View<V, E>],
+    /// `None` for views that no longer change.
+    health: Option<&'a Health>,
+}
+
+impl<'a, V, E> Lookup<'a, V, E> {
+    /// The pin must be of the readers that the views' shards wait for.
+    #[inline(always)]
+    pub(crate) fn live(
+        partition: &'a Partition,
+        views: &'a LiveViews<V, E>,
+        health: &'a Health,
+        _: &'a Pin<'_>,
+    ) -> Self {
+        Self {
+            partition,
+            views: &views.0,
+            health: Some(health),
+        }
+    }
+
+    pub(crate) fn frozen(partition: &'a Partition, views: &'a [View<V, E>]) -> Self {
+        Self {
+            partition,
+            views,
+            health: None,
+        }
+    }
+
+    #[inline(always)]
+    fn retry<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> Result<T, Abandoned> {
+        let mut attempts = 0;
+        loop {
+            if let Some(answer) = attempt() {
+                return Ok(answer);
+            }
+            self.wait(&mut attempts)?;
+        }
+    }
+
+    #[cold]
+    fn wait(&self, attempts: &mut u32) -> Result<(), Abandoned> {
+        back_off(attempts);
+        let has_failed = self.health.is_some_and(Health::has_failed);
+        if has_failed { Err(Abandoned) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn locate(&self, id: Hashed) -> Result<Located, Abandoned> {
+        let shard = self.partition.owner(id);
+        let map = &self.views[shard.get()].map;
+        Ok((
+            shard,
+            self.retry(
+                #[inline(always)]
+                || map.glimpse(id),
+            )?,
+        ))
+    }
+
+    #[inline(always)]
+    pub(super) fn page(&self, (shard, slot): Located) -> Option<Spot<'a, V, E>> {
+        let (page, at) = slot.split(PAGE_SLOTS);
+        Some((self.views[shard.get()].pages.get(page)?, at))
+    }
+
+    /// What `read` makes of a record, or the default if there is none.
+    #[inline(always)]
+    pub(super) fn glimpse<T: Default>(
+        &self,
+        spot: Option<Spot<'a, V, E>>,
+        read: impl Fn(&Glimpse<'_, V, E>) -> Option<T>,
+    ) -> Result<T, Abandoned> {
+        let Some((page, at)) = spot else {
+            return Ok(T::default());
+        };
+        self.retry(
+            #[inline(always)]
+            || {
+                let glimpse = Glimpse::of(page, at)?;
+                read(&glimpse).filter(|_| glimpse.holds())
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn index(&self, (shard, slot): Located) -> DenseIndex {
+        self.partition.pack(shard, slot)
+    }
+
+    /// The dense index of a vertex, or none. One that is about to exist, or has just gone, has one.
+    #[inline]
+    pub(crate) fn index_of(&self, v: VertexId) -> Result<DenseIndex, Abandoned> {
+        Ok(self.index(self.locate(self.partition.hash(v))?))
+    }
+
+    /// The id of an index that was read through this lookup.
+    #[inline]
+    pub(crate) fn id_at(&self, index: DenseIndex) -> VertexId {
+        let (shard, slot) = self.partition.unpack(index);
+        self.views[shard.get()].id_at(slot)
+    }
+
+    /// The number of a vertex's edges in these directions, if it exists.
+    #[inline(always)]
+    pub(crate) fn count(
+        &self,
+        v: VertexId,
+        directions: &[Direction],
+    ) -> Result<Option<usize>, Abandoned> {
+        let vertex = self.locate(self.partition.hash(v))?;
+        self.glimpse(self.page(vertex), |record| Some(record.count(directions)))
+    }
+
+    /// Whether `u` has an edge to `v` in one of these directions.
+    #[inline(always)]
+    pub(crate) fn reaches(
+        &self,
+        u: VertexId,
+        v: VertexId,
+        directions: &[Direction],
+    ) -> Result<bool, Abandoned> {
+        let u = self.locate(self.partition.hash(u))?;
+        let v = self.index(self.locate(self.partition.hash(v))?);
+        self.glimpse(
+            self.page(u),
+            #[inline(always)]
+            |record| record.reaches(directions, v),
+        )
+    }
+
+    /// Reads a vertex at leisure, values included. The writer copies the page if it needs it meanwhile.
+    pub(crate) fn lease<T>(
+        &self,
+        v: VertexId,
+        read: impl FnOnce(Vertex<'_, V, E>) -> T,
+    ) -> Result<Option<T>, Abandoned> {
+        let vertex = self.locate(self.partition.hash(v))?;
+        let Some((page, at)) = self.page(vertex) else {
+            return Ok(None);
+        };
+        let _on_shard = self.retry(|| self.views[vertex.0.get()].gate.lease())?;
+        let _on_page = self.retry(|| page.version.lease())?;
+        Ok(Some(Vertex { page, at })
+            .filter(|vertex| vertex.is_alive())
+            .map(read))
+    }
+}
