@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Plants synchronisation bugs in the store, one at a time, and shows that loom catches each.
+"""Plants synchronisation bugs in the store, and shows that loom catches each.
 
-The bugs go into a temporary copy of the project. A bug counts as caught if its scenario passes
-without it, and with it compiles and fails. Exits with 1 if any is not caught.
+The bugs go into a temporary copy of the project, and are switched on one at a time. A bug counts as
+caught if its scenario passes without it and fails with it. Exits with 1 if any is not caught.
 """
 
 import argparse
@@ -17,20 +17,29 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 
-# Each bug is compiled once and found within a few schedules, so optimising would only cost time.
+# Most of a run is spent in loom, so optimising the store would only cost time.
 BUILD = [
     *("cargo", "test", "--package=loom-tests", "--test=protocol", "--no-run"),
     "--config=profile.dev.package.loom-tests.opt-level=0",
     "--message-format=json-render-diagnostics",
 ]
 
+SWITCH = """
+fn is_planted(name: &str) -> bool {
+    use std::{env, sync::LazyLock};
+    static BUG: LazyLock<String> = LazyLock::new(|| env::var("PLANTED_BUG").unwrap());
+    *BUG == name
+}
+"""
+
 
 @dataclass(frozen=True)
 class Bug:
-    """Replaces `correct`, which must occur once in `file`, by `planted`."""
+    """Evaluates `planted` for `correct`, which stands at the `@` of `site` in `file`."""
 
     name: str
     file: str
+    site: str
     correct: str
     planted: str
     scenario: str
@@ -38,92 +47,226 @@ class Bug:
 
 BUGS = [
     Bug(
-        "relaxed-summary-stamp",
-        "merge/summary.rs",
-        "summary.epoch * 2, Ordering::Release",
-        "summary.epoch * 2, Ordering::Relaxed",
+        "relaxed-end-of-write",
+        "memory/version.rs",
+        "store(ended, @)",
+        "Ordering::Release",
+        "Ordering::Relaxed",
         "epochs::summaries_are_whole_and_never_go_back",
     ),
     Bug(
-        "no-fence-in-summary-read",
-        "merge/summary.rs",
-        "fence(Ordering::Acquire);",
-        "",
+        "no-fence-before-a-stamp-is-checked",
+        "memory/version.rs",
+        "@;",
+        "fence(Ordering::Acquire)",
+        "()",
         "epochs::summaries_are_whole_and_never_go_back",
     ),
     Bug(
-        "summary-published-before-its-words",
-        "merge/summary.rs",
-        "summary.epoch * 2 - 1",
-        "summary.epoch * 2",
+        "no-fence-after-a-write-begins",
+        "memory/version.rs",
+        "@;",
+        "fence(Ordering::Release)",
+        "()",
         "epochs::summaries_are_whole_and_never_go_back",
     ),
     Bug(
-        "relaxed-stop-flag",
-        "ingest/health.rs",
-        "fetch_or(STOPPED, Ordering::Release)",
-        "fetch_or(STOPPED, Ordering::Relaxed)",
-        "shutdown::closing_against_a_wait_for_a_single_call",
+        "stamp-given-during-a-write",
+        "memory/version.rs",
+        "(@).then_some",
+        "seen & WRITING == 0",
+        "true",
+        "epochs::summaries_are_whole_and_never_go_back",
     ),
     Bug(
-        "single-call-overtakes-the-epoch-in-flight",
-        "ingest/engine.rs",
-        "is_idle() {\n            return self.store.commit_one",
-        "len() == 0 { return self.store.commit_one",
-        "order::a_single_call_follows_a_queued_batch",
+        "stamp-that-always-holds",
+        "memory/version.rs",
+        "^ self.seen <= @",
+        "LEASES",
+        "u64::MAX",
+        "reads::a_glimpse_finds_an_edge_that_is_being_turned",
     ),
     Bug(
-        "snapshot-without-the-commit-lock",
-        "ingest/store.rs",
-        "self.freeze(&self.order.lock())",
-        "self.freeze(&Order::default())",
-        "epochs::a_snapshot_shows_all_of_a_batch_on_the_pool_or_none",
+        "write-ignores-a-lease",
+        "memory/version.rs",
+        "load(Ordering::Relaxed) & @",
+        "!LEASES",
+        "u64::MAX",
+        "reads::a_write_leaves_a_leased_page_to_its_reader",
     ),
     Bug(
-        "slot-reuse-noticed-an-epoch-late",
-        "ingest/live.rs",
-        "epoch + 2)",
-        "epoch + 3)",
+        "lease-skips-the-gate",
+        "shard/lookup.rs",
+        "|| @)?",
+        "self.views[vertex.0.get()].gate.lease()",
+        "Box::leak(Box::<crate::memory::Version>::default()).lease()",
+        "reads::a_lease_and_the_gate_exclude_each_other",
+    ),
+    Bug(
+        "slot-reused-under-a-pin",
+        "shard/state.rs",
+        "release(@, |slots|",
+        "&self.readers",
+        "&*Box::leak(Box::new(Arc::new(Readers::new(1))))",
         "vertices::single_calls_reuse_a_slot_against_neighbors",
     ),
     Bug(
-        "health-checked-before-the-shard-lock",
+        "old-shards-freed-under-a-pin",
         "ingest/live.rs",
-        "let shard = self.shards[index].read();\n        self.health.check_whole()?;",
-        "self.health.check_whole()?; let shard = self.shards[index].read();",
-        "failure::nobody_reads_a_shard_that_a_failure_left_half_changed",
+        "@;",
+        "self.readers.wait()",
+        "()",
+        "reads::shrinking_keeps_the_old_shards_for_their_readers",
+    ),
+    Bug(
+        "reader-waits-for-a-failed-write",
+        "shard/lookup.rs",
+        "= @;",
+        "self.health.is_some_and(Health::has_failed)",
+        "false",
+        "failure::a_half_changed_shard_strands_no_reader_and_gets_into_no_snapshot",
+    ),
+    Bug(
+        "snapshot-of-a-failed-store",
+        "ingest/committing/shared.rs",
+        "@;\n        state.was_asked = true;\n        let snapshot",
+        "self.live.health.check_not_failed()?",
+        "()",
+        "failure::a_half_changed_shard_strands_no_reader_and_gets_into_no_snapshot",
+    ),
+    Bug(
+        "single-call-overtakes-the-epoch-in-flight",
+        "ingest/submitting/engine.rs",
+        "@ && self.shared.journal()",
+        "self.queue.is_idle()",
+        "self.queue.receiver.is_empty()",
+        "order::a_single_call_follows_a_queued_batch",
+    ),
+    Bug(
+        "direct-batch-overtakes-the-queue",
+        "ingest/submitting/engine.rs",
+        "&& @",
+        "self.is_unobstructed()",
+        "true",
+        "direct::a_direct_batch_follows_a_queued_one",
+    ),
+    Bug(
+        "direct-batch-after-the-close",
+        "ingest/committing/shared.rs",
+        "@;",
+        "self.live.health.check_open()?",
+        "()",
+        "direct::closing_against_submit",
+    ),
+    Bug(
+        "direct-try-after-the-close",
+        "ingest/submitting/engine.rs",
+        "@;",
+        "self.shared.live.health.check_open().ok()?",
+        "()",
+        "direct::closing_against_try_submit",
+    ),
+    Bug(
+        "committer-rests-on-a-batch",
+        "ingest/queue.rs",
+        "if @",
+        "!self.receiver.is_empty()",
+        "false",
+        "pool::the_committer_never_rests_on_a_batch",
+    ),
+    Bug(
+        "committer-rests-on-a-snapshot-request",
+        "ingest/queue.rs",
+        "else if @",
+        "wants_snapshots",
+        "false",
+        "epochs::two_async_snapshots_are_both_answered",
+    ),
+    Bug(
+        "committer-rests-on-a-waiting-sender",
+        "ingest/queue.rs",
+        "|| @",
+        "self.room.has_waiters()",
+        "false",
+        "waiting::a_neglected_sender_does_not_hold_up_the_next",
+    ),
+    Bug(
+        "tenant-closes-without-waiting",
+        "ingest/submitting/engine.rs",
+        "until(|| @)",
+        "finished.lock().then_some(())",
+        "Some(())",
+        "pool::closing_one_tenant_commits_its_queue_and_spares_the_other",
     ),
     Bug(
         "no-wake-up-when-the-queue-has-room",
-        "ingest/committer.rs",
-        "self.queue.room.notify();",
-        "",
+        "ingest/committing/committer.rs",
+        "notify_some(@)",
+        "self.reinforcements",
+        "0",
         "waiting::senders_wait_for_a_full_queue_and_all_get_in",
     ),
     Bug(
+        "no-fence-before-awaited-is-read",
+        "ingest/committing/bulletin.rs",
+        "@;\n        if self.awaited",
+        "fence(Ordering::SeqCst)",
+        "()",
+        "waiting::waiting_for_an_epoch_against_a_single_call",
+    ),
+    Bug(
+        "later-wait-overwrites-awaited",
+        "ingest/committing/bulletin.rs",
+        "@;",
+        "self.awaited.fetch_min(epoch, Ordering::Release)",
+        "self.awaited.swap(epoch, Ordering::Release)",
+        "waiting::a_wait_for_a_later_epoch_does_not_hide_one_for_the_next",
+    ),
+    Bug(
         "waiter-checks-before-it-registers",
-        "ingest/signal.rs",
+        "ingest/waiting/signal.rs",
+        "@",
         "registration.set(context.waker().clone());\n"
         "            check().map_or(Poll::Pending, Poll::Ready)",
-        "let answer = check(); registration.set(context.waker().clone());"
+        "let answer = check(); registration.set(context.waker().clone());\n"
         "answer.map_or(Poll::Pending, Poll::Ready)",
         "waiting::waiting_for_an_epoch_against_a_batch",
     ),
     Bug(
         "ticket-keeps-its-first-waker",
-        "ingest/ticket.rs",
-        "std::mem::swap(&mut slot.waker, &mut waker);",
-        "slot.waker = slot.waker.take().or(waker.take());",
+        "ingest/waiting/ticket.rs",
+        "@;",
+        "std::mem::swap(&mut letterbox.waker, &mut waker)",
+        "letterbox.waker = letterbox.waker.take().or(waker.take())",
         "waiting::a_ticket_wakes_the_task_that_polled_it_last",
     ),
     Bug(
         "snapshot-requests-accepted-after-the-stop",
-        "ingest/committer.rs",
-        "prepare_snapshots(&order, true)",
-        "prepare_snapshots(&order, false)",
+        "ingest/committing/committer.rs",
+        "prepare_snapshots(&mut state, @)",
+        "true",
+        "false",
         "shutdown::closing_against_an_async_snapshot",
     ),
 ]
+
+
+def plant(copy: Path, bugs: list[Bug]) -> None:
+    """Puts each bug behind a switch, so that one build serves for all."""
+    for bug in bugs:
+        path = copy / "src" / bug.file
+        source = path.read_text(encoding="utf-8")
+        site = bug.site.replace("@", bug.correct)
+        if source.count(site) != 1:
+            sys.exit(f"{bug.name}: src/{bug.file} does not have exactly one {site!r}")
+        choice = (
+            f'(if crate::is_planted("{bug.name}") '
+            f"{{ {bug.planted} }} else {{ {bug.correct} }})"
+        )
+        switched = source.replace(site, bug.site.replace("@", choice))
+        path.write_text(switched, encoding="utf-8")
+    with (copy / "loom-tests/src/lib.rs").open("a", encoding="utf-8") as root:
+        root.write(SWITCH)
 
 
 def build(copy: Path) -> str:
@@ -141,10 +284,14 @@ def build(copy: Path) -> str:
     )
 
 
-def failure(binary: str, scenario: str) -> str | None:
-    """What the scenario fails with, or None if it passes."""
+def failure(binary: str, scenario: str, bug: str = "") -> str | None:
+    """What the scenario fails with when this bug is on, or None if it passes."""
     ran = subprocess.run(
-        [binary, "--exact", scenario], capture_output=True, text=True, check=False
+        [binary, "--exact", scenario],
+        env={**os.environ, "PLANTED_BUG": bug},
+        capture_output=True,
+        text=True,
+        check=False,
     )
     if ran.returncode == 0 and " 1 passed" in ran.stdout:
         return None
@@ -154,17 +301,9 @@ def failure(binary: str, scenario: str) -> str | None:
     return " ".join(" ".join(report.splitlines()[1:]).split())
 
 
-def is_caught(copy: Path, bug: Bug) -> bool:
-    """Plants the bug, reports what its scenario does, and takes the bug out again."""
-    path = copy / "src" / bug.file
-    source = path.read_text(encoding="utf-8")
-    if source.count(bug.correct) != 1:
-        sys.exit(
-            f"{bug.name}: src/{bug.file} no longer has exactly one {bug.correct!r}"
-        )
-    path.write_text(source.replace(bug.correct, bug.planted), encoding="utf-8")
-    report = failure(build(copy), bug.scenario)
-    path.write_text(source, encoding="utf-8")
+def is_caught(binary: str, bug: Bug) -> bool:
+    """Reports what the bug's scenario does with it."""
+    report = failure(binary, bug.scenario, bug.name)
     # An outcome that has gone missing shows a change in behaviour, but not the fault.
     caught = report is not None and not report.startswith("no schedule gave")
     print(f"{'caught' if caught else 'MISSED'} {bug.name}\n    {bug.scenario}")
@@ -191,14 +330,15 @@ def main() -> int:
 
     with tempfile.TemporaryDirectory() as directory:
         copy = Path(directory) / "shardgraph"
-        # `copy` gives the files new times, so that cargo never reuses a build with a bug in it.
+        # `copy` gives the files new times, so that cargo never reuses the build of other bugs.
         ignore = shutil.ignore_patterns("target", ".*")
         shutil.copytree(PROJECT, copy, ignore=ignore, copy_function=shutil.copy)
+        plant(copy, bugs)
         binary = build(copy)
         for scenario in sorted({bug.scenario for bug in bugs}):
             if (report := failure(binary, scenario)) is not None:
                 sys.exit(f"{scenario} fails with no bug planted: {report}")
-        caught = sum(is_caught(copy, bug) for bug in bugs)
+        caught = sum(is_caught(binary, bug) for bug in bugs)
     print(f"{caught} of {len(bugs)} bugs caught")
     return 0 if caught == len(bugs) else 1
 

@@ -10,6 +10,8 @@
 mod error;
 #[path = "../../src/graph/mod.rs"]
 mod graph;
+#[path = "../../src/health.rs"]
+mod health;
 #[path = "../../src/ingest/mod.rs"]
 mod ingest;
 #[path = "../../src/memory/mod.rs"]
@@ -18,8 +20,12 @@ mod memory;
 mod merge;
 #[path = "../../src/shard/mod.rs"]
 mod shard;
+#[path = "../../src/snapshot/mod.rs"]
+mod snapshot;
 #[path = "../../src/update.rs"]
 mod update;
+#[path = "../../src/values.rs"]
+mod values;
 
 mod model;
 mod sync;
@@ -27,14 +33,16 @@ mod sync;
 pub use error::{Refusal, StoreError, UpdateError};
 pub use graph::Graph;
 pub use ingest::{Receipt, Ticket, TrySubmitError};
-pub use merge::{Snapshot, Summary};
+pub use merge::Summary;
 pub use model::{Model, vertex};
+pub use snapshot::Snapshot;
 pub use sync::{block_on, thread};
 pub use update::{Update, Value, VertexId};
 
 impl<V: Value> Graph<V> {
-    /// The read behind `contains_vertex`, with the error that it would panic with.
-    pub fn try_contains_vertex(&self, v: VertexId) -> Result<bool, StoreError> {
-        Ok(self.engine.store.read_vertex(v, |_| ())?.is_some())
+    /// Whether a vertex can be leased, or the error that `vertex_value` would panic with.
+    pub fn try_lease(&self, v: VertexId) -> Result<bool, StoreError> {
+        let live = &self.engine.shared.live;
+        Ok(live.read(|lookup| lookup.lease(v, |_| ()))?.is_some())
     }
 }

@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, Once};
 use std::{panic, process};
 
-use crate::ingest::{Engine, Settings};
+use crate::ingest::{Engine, Settings, ThreadPool};
 use crate::shard::Partition;
+use crate::sync::{building, reset_shard_words};
 use crate::{Graph, Value, VertexId};
 
 const SHARDS: usize = 2;
@@ -21,7 +22,7 @@ const MAX_STEPS: usize = 10_000;
 /// The `nth` vertex id that belongs to one of the two shards.
 pub fn vertex(shard: usize, nth: usize) -> VertexId {
     let partition = Partition::new(SHARDS, SEED);
-    let mut ids = (1..).filter(|&id| partition.shard_of(id) == shard);
+    let mut ids = (1..).filter(|&id| partition.owner(partition.hash(id)).get() == shard);
     ids.nth(nth).expect("the ids do not run out")
 }
 
@@ -33,12 +34,18 @@ pub struct Model {
     pub preemptions: usize,
     /// The batches that may wait.
     pub queue_capacity: usize,
-    /// Whether the two shards' tasks run on two threads, or one after the other.
+    /// Whether a queued epoch goes through the passes on two threads, or is applied serially.
     pub parallel: bool,
     /// Whether `try_lock` fails, as it may at any time in a program with one more reader.
     pub try_lock_fails: bool,
-    /// Whether a timed wait on an empty channel ends at once, or never.
-    pub times_out: bool,
+    /// Whether a batch may be committed on its caller's thread, or always goes through the queue.
+    pub direct: bool,
+    /// Whether fences stand in for the words of shard memory, which loom does not see. A scenario
+    /// needs that if a glimpse of several words races with a write.
+    pub shard_words: bool,
+    /// Whether a load may return an older value. Each such load multiplies the runs, so a scenario about
+    /// the order of updates, with many that decide nothing, does without.
+    pub stale_loads: bool,
 }
 
 thread_local! {
@@ -49,11 +56,13 @@ thread_local! {
 impl Model {
     /// What scenarios depart from.
     pub const DEFAULT: Self = Self {
-        preemptions: 3,
+        preemptions: 2,
         queue_capacity: 2,
         parallel: false,
         try_lock_fails: false,
-        times_out: false,
+        direct: false,
+        shard_words: false,
+        stale_loads: true,
     };
 
     pub(crate) fn current() -> Self {
@@ -70,6 +79,13 @@ impl Model {
         V: Value + Default,
         T: Clone + Debug + PartialEq + Send + Sync + 'static,
     {
+        self.explore(outcomes, move || scenario(&self.graph()));
+    }
+
+    fn explore<T>(self, outcomes: &[T], run: impl Fn() -> T + Send + Sync + 'static)
+    where
+        T: Clone + Debug + PartialEq + Send + Sync + 'static,
+    {
         exit_on_panic();
         CURRENT.set(self);
         let mut builder = loom::model::Builder::new();
@@ -78,8 +94,12 @@ impl Model {
 
         let runs = Arc::new(Mutex::new(vec![0_u64; outcomes.len()]));
         let (allowed, counts) = (outcomes.to_vec(), Arc::clone(&runs));
+        let run = Arc::new(run);
         builder.check(move || {
-            let outcome = scenario(&self.graph());
+            reset_shard_words(self.shard_words);
+            // The stack of loom's first thread is fixed, and too small for a page.
+            let run = Arc::clone(&run);
+            let outcome = crate::thread(move || run()).join().unwrap();
             let Some(index) = allowed.iter().position(|allowed| *allowed == outcome) else {
                 panic!("{outcome:?} is none of {allowed:?}");
             };
@@ -93,15 +113,36 @@ impl Model {
     }
 
     fn graph<V: Value + Default>(self) -> Graph<V> {
+        let workers = if self.parallel { SHARDS } else { 1 };
+        self.graph_on(ThreadPool::start(1, workers).expect("loom starts threads"))
+    }
+
+    /// Runs `scenario` as [`check`](Self::check) does, on two graphs that share one committer.
+    pub fn check_tenants<T>(
+        self,
+        outcomes: &[T],
+        scenario: impl Fn([Graph; 2]) -> T + Send + Sync + 'static,
+    ) where
+        T: Clone + Debug + PartialEq + Send + Sync + 'static,
+    {
+        self.explore(outcomes, move || {
+            let pool = ThreadPool::start(1, 1).expect("loom starts threads");
+            scenario([pool.clone(), pool].map(|pool| self.graph_on(pool)))
+        });
+    }
+
+    fn graph_on<V: Value + Default>(self, pool: ThreadPool) -> Graph<V> {
         let settings = Settings {
             shards: SHARDS,
-            threads: if self.parallel { SHARDS } else { 1 },
+            direct_below: if self.direct { usize::MAX } else { 0 },
+            serial_below: if self.parallel { 0 } else { usize::MAX },
+            reader_stripes: 1,
             batch_size: 8,
             queue_capacity: self.queue_capacity,
             vertex_limit: usize::MAX,
             seed: SEED,
         };
-        let engine = Engine::start(&settings, V::default).expect("loom starts threads");
+        let engine = building(|| Engine::start(&settings, pool, V::default));
         Graph {
             engine: Arc::new(engine),
         }

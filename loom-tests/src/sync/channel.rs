@@ -9,7 +9,6 @@ pub(crate) use crossbeam::channel::TrySendError;
 use loom::sync::Condvar;
 
 use super::Mutex;
-use crate::Model;
 
 struct Channel<T> {
     state: Mutex<State<T>>,
@@ -41,6 +40,10 @@ pub(crate) fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
     (Sender(Arc::clone(&channel)), Receiver(channel))
 }
 
+pub(crate) fn unbounded<T>() -> (Sender<T>, Receiver<T>) {
+    bounded(usize::MAX)
+}
+
 impl<T> Sender<T> {
     pub(crate) fn try_send(&self, message: T) -> Result<(), TrySendError<T>> {
         let mut state = self.0.state.lock();
@@ -54,13 +57,17 @@ impl<T> Sender<T> {
         self.0.changed.notify_one();
         Ok(())
     }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.state.lock().messages.len()
-    }
 }
 
 impl<T> Receiver<T> {
+    pub(crate) fn len(&self) -> usize {
+        self.0.state.lock().messages.len()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     pub(crate) fn try_recv(&self) -> Result<T, NoMessage> {
         self.0.state.lock().messages.pop_front().ok_or(NoMessage)
     }
@@ -73,13 +80,9 @@ impl<T> Receiver<T> {
         state.messages.pop_front().ok_or(NoMessage)
     }
 
-    /// loom has no clock, so the scenario says which way the wait ends.
+    /// loom has no clock, so the wait ends at once. Other threads may still have run before that.
     pub(crate) fn recv_timeout(&self, _: Duration) -> Result<T, NoMessage> {
-        if Model::current().times_out {
-            self.try_recv()
-        } else {
-            self.recv()
-        }
+        self.try_recv()
     }
 }
 

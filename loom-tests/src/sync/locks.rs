@@ -1,6 +1,6 @@
 //! loom's locks, with the signatures of parking_lot's.
 
-use loom::sync::{MutexGuard, RwLockReadGuard, RwLockWriteGuard};
+use loom::sync::MutexGuard;
 
 use crate::Model;
 
@@ -24,18 +24,13 @@ impl<T> Mutex<T> {
     }
 }
 
-pub(crate) struct RwLock<T>(loom::sync::RwLock<T>);
-
-impl<T> RwLock<T> {
-    pub(crate) fn new(value: T) -> Self {
-        Self(loom::sync::RwLock::new(value))
-    }
-
-    pub(crate) fn read(&self) -> RwLockReadGuard<'_, T> {
-        self.0.read().unwrap()
-    }
-
-    pub(crate) fn write(&self) -> RwLockWriteGuard<'_, T> {
-        self.0.write().unwrap()
-    }
+pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    mutex.try_lock()
 }
+
+pub(crate) fn lock_patiently<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock()
+}
+
+/// loom tries every waiter anyway.
+pub(crate) fn unlock_fairly<T>(_: MutexGuard<'_, T>) {}

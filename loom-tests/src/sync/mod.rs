@@ -2,6 +2,7 @@
 
 mod atomics;
 mod channel;
+mod fences;
 mod locks;
 mod pool;
 
@@ -12,13 +13,14 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use loom::sync::Condvar;
 
-pub(crate) use atomics::{AtomicU8, AtomicU64, AtomicUsize};
-pub(crate) use channel::{Receiver, Sender, TrySendError, bounded};
-pub(crate) use locks::{Mutex, RwLock};
-pub(crate) use loom::sync::RwLockReadGuard;
-pub(crate) use loom::sync::atomic::{Ordering, fence};
-pub(crate) use loom::thread::{JoinHandle, ThreadId, yield_now};
-pub(crate) use pool::Pool;
+pub(crate) use atomics::{AtomicU8, AtomicU64, AtomicUsize, building};
+pub(crate) use channel::{Receiver, Sender, TrySendError, bounded, unbounded};
+pub(crate) use fences::{fence, reset_shard_words};
+pub(crate) use locks::{Mutex, lock_patiently, lock_soon, unlock_fairly};
+pub(crate) use loom::sync::MutexGuard;
+pub(crate) use loom::sync::atomic::Ordering;
+pub(crate) use loom::thread::{JoinHandle, ThreadId};
+pub(crate) use pool::Workers;
 
 /// In words. loom's default leaves little room for a page of vertex records.
 const STACK_SIZE: usize = 1 << 15;
@@ -35,6 +37,14 @@ pub(crate) fn spawn(_: String, run: impl FnOnce() + Send + 'static) -> io::Resul
 
 pub(crate) fn current_thread() -> ThreadId {
     loom::thread::current().id()
+}
+
+pub(crate) fn thread_number() -> usize {
+    0
+}
+
+pub(crate) fn back_off(_: &mut u32) {
+    loom::thread::yield_now();
 }
 
 /// Polls again only after a wake-up, so that one that is lost shows as a deadlock.

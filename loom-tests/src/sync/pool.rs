@@ -11,7 +11,8 @@ use super::{JoinHandle, Receiver, Sender, bounded, thread};
 
 type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
-pub(crate) struct Pool(Option<Worker>);
+#[derive(Default)]
+pub(crate) struct Workers(Option<Worker>);
 
 struct Worker {
     jobs: Sender<Job<'static>>,
@@ -19,10 +20,7 @@ struct Worker {
     thread: JoinHandle<()>,
 }
 
-impl Pool {
-    /// Every epoch of a scenario is small, and still goes to the pool.
-    pub(crate) const MIN_UPDATES: usize = 1;
-
+impl Workers {
     pub(crate) fn new(threads: usize) -> io::Result<Self> {
         Ok(Self((threads > 1).then(|| {
             let ((jobs, inbox), (report, done)) = (bounded::<Job<'static>>(1), bounded(1));
@@ -36,6 +34,10 @@ impl Pool {
         })))
     }
 
+    pub(crate) fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
     pub(crate) fn for_each<T: Send>(&self, items: &mut [T], task: impl Fn(usize, &mut T) + Sync) {
         let run = |start: usize, items: &mut [T]| {
             (start..)
@@ -45,6 +47,9 @@ impl Pool {
         let Some(worker) = &self.0 else {
             return run(0, items);
         };
+        if items.len() < 2 {
+            return run(0, items);
+        }
         let (first, rest) = items.split_at_mut(1);
         let job: Job<'_> = Box::new(|| run(1, rest));
         // SAFETY: the job's borrows last until `done` says that it has ended. Nothing unwinds past
@@ -56,7 +61,7 @@ impl Pool {
     }
 }
 
-impl Drop for Pool {
+impl Drop for Workers {
     fn drop(&mut self) {
         if let Some(Worker { jobs, thread, .. }) = self.0.take() {
             drop(jobs);

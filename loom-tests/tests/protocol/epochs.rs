@@ -79,7 +79,7 @@ fn top_degree_shows_one_epoch() {
     });
 }
 
-/// With a queue of one, the request's nudge finds the channel empty in some runs and full in others.
+/// The request finds the committer resting in some runs, and busy in others.
 #[test]
 fn an_async_snapshot_is_answered_and_whole() {
     let model = Model {
@@ -99,10 +99,10 @@ fn an_async_snapshot_is_answered_and_whole() {
 }
 
 #[test]
-fn two_async_snapshots_share_a_nudge() {
+fn two_async_snapshots_are_both_answered() {
     let model = Model {
         try_lock_fails: true,
-        ..CROWDED
+        ..SERIAL
     };
     model.check(&[()], |graph: &Graph| {
         let snapshot = |graph: &Graph| block_on(graph.snapshot_async()).unwrap().epoch();

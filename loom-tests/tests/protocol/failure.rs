@@ -1,28 +1,12 @@
 //! A commit that fails: everybody gets the error, and nobody sees what it left behind.
 
-use std::panic::resume_unwind;
-
 use loom_tests::{Graph, Model, StoreError, Summary, Update, UpdateError, vertex};
 
+use crate::probe::Probe;
 use crate::support::{CROWDED, PARALLEL, spawn, vertices};
 
-/// Its `Clone` panics if it is armed.
-#[derive(Debug, Default)]
-struct Bomb {
-    armed: bool,
-}
-
-impl Clone for Bomb {
-    fn clone(&self) -> Self {
-        if self.armed {
-            resume_unwind(Box::new("bad clone"));
-        }
-        Self::default()
-    }
-}
-
-fn fault() -> Update<Bomb> {
-    Update::insert_vertex_with(vertex(1, 2), Bomb { armed: true })
+fn fault() -> Update<Probe> {
+    Update::insert_vertex_with(vertex(1, 2), Probe::armed())
 }
 
 fn assert_failed<T>(result: Result<T, impl Into<UpdateError>>) {
@@ -39,7 +23,7 @@ fn a_failing_commit_answers_whoever_waits_behind_it() {
         ..Model::DEFAULT
     };
     // Whether the second batch got a ticket before the store failed.
-    model.check(&[true, false], |graph: &Graph<Bomb>| {
+    model.check(&[true, false], |graph: &Graph<Probe>| {
         let failing = graph.submit([fault()]).unwrap();
         let behind = graph.submit([Update::insert_vertex(vertices()[0])]);
         let queued = behind.is_ok();
@@ -53,7 +37,7 @@ fn a_failing_commit_answers_whoever_waits_behind_it() {
 
 #[test]
 fn a_failing_single_call_against_a_batch() {
-    CROWDED.check(&[0, 1], |graph: &Graph<Bomb>| {
+    CROWDED.check(&[0, 1], |graph: &Graph<Probe>| {
         let single = spawn(graph, |graph| graph.update(fault()));
         let batch = graph
             .submit([Update::insert_vertex(vertices()[0])])
@@ -70,30 +54,32 @@ fn a_failing_single_call_against_a_batch() {
 
 #[test]
 fn a_failing_single_call_ends_a_wait_for_its_epoch() {
-    Model::DEFAULT.check(&[()], |graph: &Graph<Bomb>| {
+    Model::DEFAULT.check(&[()], |graph: &Graph<Probe>| {
         let waiter = spawn(graph, |graph| graph.wait_for_epoch(1));
         assert_failed(graph.update(fault()));
         assert_failed(waiter.join().unwrap());
     });
 }
 
-/// The shard of `v` inserts it and then fails. The live read is the fallible form of
-/// `contains_vertex`, whose panic would end the model.
+/// The shard of `v` inserts it and then fails, with its gate shut for good. The live read is a fallible
+/// one, as a panic would end the model.
 #[test]
-fn nobody_reads_a_shard_that_a_failure_left_half_changed() {
-    // Whether the live read and the snapshot still succeeded.
-    PARALLEL.check(
-        &[(true, true), (true, false), (false, false)],
-        |graph: &Graph<Bomb>| {
-            let [u, v, ..] = vertices();
-            let ticket = graph.submit([Update::insert_edge(u, v), fault()]).unwrap();
-            let live = graph.try_contains_vertex(v);
-            assert_ne!(live, Ok(true));
-            let snapshot = graph
-                .try_snapshot()
-                .map(|snapshot| assert_eq!(snapshot.vertices().count(), 0));
-            assert_failed(ticket.wait());
-            (live.is_ok(), snapshot.is_ok())
-        },
-    );
+fn a_half_changed_shard_strands_no_reader_and_gets_into_no_snapshot() {
+    let model = Model {
+        stale_loads: false,
+        ..PARALLEL
+    };
+    // Whether the live read still succeeded.
+    model.check(&[true, false], |graph: &Graph<Probe>| {
+        let [u, v, ..] = vertices();
+        let ticket = graph.submit([Update::insert_edge(u, v), fault()]).unwrap();
+        // The commit gets a head start that costs no preemption.
+        loom::thread::yield_now();
+        let live = graph.try_lease(v);
+        if let Ok(snapshot) = graph.try_snapshot() {
+            assert!(live.is_ok() && snapshot.vertices().count() == 0);
+        }
+        assert_failed(ticket.wait());
+        live.is_ok()
+    });
 }

@@ -1,9 +1,13 @@
 //! One scenario for each promise of the commit protocol. A hang fails as loom's "deadlock".
 
+mod direct;
 mod epochs;
 mod failure;
 mod order;
 mod pairs;
+mod pool;
+mod probe;
+mod reads;
 mod shutdown;
 mod support;
 mod vertices;

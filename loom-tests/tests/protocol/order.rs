@@ -5,12 +5,12 @@ use std::sync::Arc;
 use loom::sync::atomic::{AtomicBool, Ordering};
 use loom_tests::{Graph, Model, Update};
 
-use crate::support::{CROWDED, SERIAL, audit, spawn, vertices, write};
+use crate::support::{CROWDED, FRESH, SERIAL, audit, spawn, vertices};
 
 #[test]
 fn a_single_call_follows_a_queued_batch() {
     let model = Model {
-        times_out: true,
+        stale_loads: false,
         ..SERIAL
     };
     model.check(&[true, false], |graph: &Graph| {
@@ -38,7 +38,7 @@ fn a_single_call_follows_a_queued_batch_beside_another_sender() {
 
 #[test]
 fn a_single_call_never_lands_inside_a_batch() {
-    CROWDED.check(&[1, 2], |graph: &Graph| {
+    FRESH.check(&[1, 2], |graph: &Graph| {
         let [u, v, ..] = vertices();
         let single = spawn(graph, move |graph| graph.remove_edge(v, u));
         let ticket = graph.submit([Update::insert_edge(u, v), Update::remove_edge(u, v)]);
@@ -51,12 +51,14 @@ fn a_single_call_never_lands_inside_a_batch() {
 
 #[test]
 fn a_flush_is_visible_to_another_thread() {
-    CROWDED.check(&[true, false], |graph: &Graph| {
+    SERIAL.check(&[true, false], |graph: &Graph| {
         let [u, v, ..] = vertices();
         let flushed = Arc::new(AtomicBool::new(false));
         let flag = Arc::clone(&flushed);
         let producer = spawn(graph, move |graph| {
-            write(graph, Update::insert_edge(u, v));
+            let mut writer = graph.writer();
+            writer.push(Update::insert_edge(u, v)).unwrap();
+            writer.flush().unwrap();
             flag.store(true, Ordering::Release);
         });
         let told = flushed.load(Ordering::Acquire);

@@ -2,7 +2,7 @@
 
 use loom_tests::{Graph, Refusal, Update};
 
-use crate::support::{CROWDED, PARALLEL, SERIAL, audit, spawn, vertices, write};
+use crate::support::{CROWDED, PARALLEL, audit, spawn, vertices, write};
 
 #[test]
 fn insert_against_remove() {
@@ -54,10 +54,10 @@ fn a_single_edge_against_an_arc_on_the_pool() {
     });
 }
 
-/// Both calls hold both shards, and name them in opposite orders.
+/// The two calls come to the shards in opposite orders.
 #[test]
 fn a_single_call_against_a_read_of_the_pair() {
-    SERIAL.check(&[true, false], |graph: &Graph| {
+    CROWDED.check(&[true, false], |graph: &Graph| {
         let [u, v, ..] = vertices();
         let reader = spawn(graph, move |graph| graph.has_edge(v, u));
         assert_eq!(graph.insert_edge(u, v), Ok(true));

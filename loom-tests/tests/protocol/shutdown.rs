@@ -5,17 +5,11 @@ use loom_tests::{Graph, Model, StoreError, Update, block_on};
 
 use crate::support::{CROWDED, SERIAL, spawn, vertices};
 
-/// Each read of the summary branches on all of its words, which leaves room for one preemption.
-const BRIEF: Model = Model {
-    preemptions: 1,
-    ..SERIAL
-};
-
 #[test]
 fn closing_while_sending() {
     let model = Model {
         queue_capacity: 1,
-        ..CROWDED
+        ..SERIAL
     };
     model.check(&[0, 1, 2], |graph: &Graph| {
         let [u, v, ..] = vertices();
@@ -51,7 +45,7 @@ fn closing_against_a_single_call() {
 /// The last epoch must not be taken for one that will never come.
 #[test]
 fn closing_against_a_wait_for_the_last_epoch() {
-    BRIEF.check(&[Ok(1)], |graph: &Graph| {
+    CROWDED.check(&[Ok(1)], |graph: &Graph| {
         let _ticket = graph.submit([]).unwrap();
         let closer = spawn(graph, Graph::close);
         let waited = graph.wait_for_epoch(1).map(|summary| summary.epoch);
@@ -64,7 +58,7 @@ fn closing_against_a_wait_for_the_last_epoch() {
 #[test]
 fn closing_against_a_wait_for_a_single_call() {
     let outcomes = [(true, Ok(1)), (false, Err(StoreError::Closed))];
-    BRIEF.check(&outcomes, |graph: &Graph| {
+    CROWDED.check(&outcomes, |graph: &Graph| {
         let closer = spawn(graph, Graph::close);
         let waiter = spawn(graph, |graph| graph.wait_for_epoch(1));
         let committed = graph.insert_vertex(vertices()[0]).is_ok();

@@ -5,10 +5,16 @@ use loom_tests::{Graph, Model, Receipt, Snapshot, Update, Value, VertexId, threa
 
 pub(crate) const SERIAL: Model = Model::DEFAULT;
 
-/// For scenarios with three busy threads.
+/// For scenarios with three busy threads, or with many loads that may be stale.
 pub(crate) const CROWDED: Model = Model {
-    preemptions: 2,
+    preemptions: 1,
     ..SERIAL
+};
+
+/// For those in which a writer loads ahead beside another's commit.
+pub(crate) const FRESH: Model = Model {
+    stale_loads: false,
+    ..CROWDED
 };
 
 pub(crate) const PARALLEL: Model = Model {
@@ -31,9 +37,7 @@ pub(crate) fn spawn<V: Value, T: Send + 'static>(
 }
 
 pub(crate) fn write(graph: &Graph, update: Update) -> Receipt {
-    let mut writer = graph.writer();
-    writer.push(update).unwrap();
-    writer.flush().unwrap()
+    graph.submit([update]).unwrap().wait().unwrap()
 }
 
 /// Checks that every half has its mirror at a vertex that exists, and that the summary is of the

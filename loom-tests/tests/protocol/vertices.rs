@@ -2,14 +2,14 @@
 
 use loom_tests::{Graph, Model, Update};
 
-use crate::support::{CROWDED, PARALLEL, SERIAL, audit, spawn, vertices, write};
+use crate::support::{CROWDED, FRESH, PARALLEL, SERIAL, audit, spawn, vertices, write};
 
 /// Either the removal takes the new edge with it, or the insert brings the vertex back.
 #[test]
 fn removing_a_vertex_against_inserting_an_edge_to_it() {
     // Whether the removal came last, and whether the two shared an epoch.
     let outcomes = [(true, true), (true, false), (false, true), (false, false)];
-    CROWDED.check(&outcomes, |graph: &Graph| {
+    SERIAL.check(&outcomes, |graph: &Graph| {
         let [u, v, w, _] = vertices();
         graph.insert_edge(w, v).unwrap();
         let remover = spawn(graph, move |graph| write(graph, Update::remove_vertex(v)));
@@ -66,7 +66,7 @@ fn batches_reuse_a_slot_against_neighbors() {
 
 #[test]
 fn reusing_a_slot_against_has_edge() {
-    SERIAL.check(&[true, false], |graph: &Graph| {
+    FRESH.check(&[true, false], |graph: &Graph| {
         let [u, v, _, heir] = vertices();
         graph.insert_vertex(v).unwrap();
         let reader = spawn(graph, move |graph| {

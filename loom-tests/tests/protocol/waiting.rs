@@ -96,3 +96,27 @@ fn waiting_for_an_epoch_against_a_single_call() {
         summary.vertices
     });
 }
+
+/// The one wake-up that the room allows goes to a future that is never polled again.
+#[test]
+fn a_neglected_sender_does_not_hold_up_the_next() {
+    QUEUE_OF_ONE.check(&[true, false], |graph: &Graph| {
+        let _first = graph.submit([]).unwrap();
+        let mut neglected = pin!(graph.submit_async([]));
+        let sent = poll_once(&mut neglected).is_ready();
+        let sequence = graph.submit([]).unwrap().wait().unwrap().sequence;
+        assert_eq!(sequence, 2 + u64::from(sent));
+        sent
+    });
+}
+
+/// A commit wakes nobody unless the least epoch that is awaited is out.
+#[test]
+fn a_wait_for_a_later_epoch_does_not_hide_one_for_the_next() {
+    CROWDED.check(&[1], |graph: &Graph| {
+        let waiter = spawn(graph, |graph| graph.wait_for_epoch(1));
+        assert!(poll_once(&mut pin!(graph.wait_for_epoch_async(2))).is_pending());
+        graph.remove_vertex(vertices()[0]).unwrap();
+        waiter.join().unwrap().unwrap().epoch
+    });
+}
