@@ -1,6 +1,6 @@
 //! Why an order could not be found, analysed or driven by hand.
 
-use super::Method;
+use super::options::Method;
 use crate::VertexId;
 
 const MIB: u64 = 1 << 20;

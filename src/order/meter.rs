@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::Options;
+use super::options::Options;
 
 /// Steps between two checks: a millisecond or a few.
 const CHECK_EVERY: u64 = 1 << 18;
@@ -58,6 +58,12 @@ impl<'a> Job<'a> {
         }
     }
 
+    pub(super) fn report_bounds(&self, lower: usize, upper: usize) {
+        if let Some(report) = self.options.bounds {
+            report(lower, upper);
+        }
+    }
+
     pub(super) fn check_cancelled(&self) -> Result<(), Stop> {
         match self.options.stop {
             Some(stop) if stop() => Err(Stop::Cancelled),
@@ -83,6 +89,11 @@ pub(super) struct Meter<'a> {
 impl Meter<'_> {
     pub(super) fn with_budget(self, budget: u64) -> Self {
         Self { budget, ..self }
+    }
+
+    /// Measures the progress against `goal`, and not in vertices.
+    pub(super) fn with_goal(self, goal: u64) -> Self {
+        Self { goal, ..self }
     }
 
     /// Adds to what there is to do, before the run starts. An estimate will serve.
@@ -112,8 +123,9 @@ impl Meter<'_> {
         self.steps
     }
 
+    /// Reports the progress and looks for a reason to stop, whether or not that is due.
     #[cold]
-    fn check(&mut self) -> Result<(), Stop> {
+    pub(super) fn check(&mut self) -> Result<(), Stop> {
         self.next_check = self.steps + CHECK_EVERY;
         self.credit(self.done.min(self.goal) as f64 / self.goal.max(1) as f64);
         self.job.check_cancelled()?;

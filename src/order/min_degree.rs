@@ -48,7 +48,7 @@ struct Quotient {
     /// For a vertex, those of its original neighbours that still matter; an eliminated one stands
     /// for the element that has absorbed it. For an element, its vertices, none of them eliminated.
     lists: Vec<Vec<u32>>,
-    /// `NONE` for a vertex, itself for an element, and for an absorbed element the way to its heir.
+    /// `NONE` for a vertex, itself for an element, and for an absorbed element the one that absorbed it.
     absorber: Vec<u32>,
     /// Equal to `visit` for whatever the current search has met.
     seen: Vec<u32>,

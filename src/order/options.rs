@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-/// A rule for choosing the next vertex to eliminate.
+/// A way to order the vertices.
 ///
 /// It displays as on the command line, such as `min-fill`. Every method breaks ties by a fixed
-/// rule on the ids, so the same graph always gets the same order.
+/// rule on the ids and the seed, so the same graph always gets the same order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
@@ -25,10 +25,14 @@ pub enum Method {
     /// Ties go to the vertex that [`Amd`](Self::Amd) eliminates first.
     MinFill,
     /// The best order for [`Options::objective`] that a portfolio finds within
-    /// [`Options::effort`]: the other methods, approximate fill and mean fill, and repeats with
-    /// random tie-breaks. Never worse than [`Amd`](Self::Amd). It runs on the caller's rayon pool,
-    /// and ties go to the member that is listed first, not to the one that finishes first.
+    /// [`Options::effort`]: the other methods, approximate fill and mean fill, repeats with other
+    /// random choices, and a local search. Never worse than [`Amd`](Self::Amd). It runs on the
+    /// caller's rayon pool, and no tie goes by which member finishes first.
     Best,
+    /// Multilevel nested dissection: the method for large meshes. A small separator goes last, and
+    /// the parts that it leaves are ordered likewise, in parallel on the caller's rayon pool.
+    /// O(n + m) memory, and about O(m log n) time. [`Options::seed`] makes its random choices.
+    NestedDissection,
 }
 
 impl fmt::Display for Method {
@@ -39,11 +43,12 @@ impl fmt::Display for Method {
             Self::Amd => "amd",
             Self::MinFill => "min-fill",
             Self::Best => "best",
+            Self::NestedDissection => "nested-dissection",
         })
     }
 }
 
-/// What [`Method::Best`] minimises. The other measure breaks ties.
+/// What [`Method::Best`] minimises. The other measure breaks ties within the portfolio.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Objective {
@@ -51,6 +56,7 @@ pub enum Objective {
     #[default]
     Fill,
     /// The most neighbours that a vertex has when it is eliminated: a bound on the treewidth.
+    /// The portfolio is followed by the search of [`treewidth`](super::treewidth).
     Width,
 }
 
@@ -74,6 +80,7 @@ pub struct Options<'a> {
     pub(super) memory_limit: u64,
     pub(super) stop: Option<&'a (dyn Fn() -> bool + Sync)>,
     pub(super) progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    pub(super) bounds: Option<&'a (dyn Fn(usize, usize) + Sync)>,
 }
 
 impl<'a> Options<'a> {
@@ -93,10 +100,12 @@ impl<'a> Options<'a> {
             memory_limit: Self::DEFAULT_MEMORY_LIMIT,
             stop: None,
             progress: None,
+            bounds: None,
         }
     }
 
-    /// Seeds the random tie-breaks of [`Method::Best`]. The other methods use none.
+    /// Seeds the random choices of [`Method::Best`] and [`Method::NestedDissection`]. The other
+    /// methods make none.
     pub const fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self
@@ -118,7 +127,8 @@ impl<'a> Options<'a> {
     }
 
     /// Sets the bytes that one run of [`Method::MinFill`] may add to the graph to hold the fill.
-    /// Over it, that method fails and [`Method::Best`] goes without it. Nothing else stores fill.
+    /// Over it, that method fails and [`Method::Best`] goes without it. Its local
+    /// searches keep their fill within about as much, and so does the proof of a lower bound.
     pub const fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory_limit = bytes;
         self
@@ -133,10 +143,17 @@ impl<'a> Options<'a> {
 
     /// Has `report` called every few milliseconds with the part that is done, from 0 to 1.
     ///
-    /// A run that succeeds ends with 1. [`Method::Best`] calls from several threads, so its
+    /// A run that succeeds ends with 1. The parallel methods call from several threads, so their
     /// reports may overtake each other.
     pub const fn progress(mut self, report: &'a (dyn Fn(f64) + Sync)) -> Self {
         self.progress = Some(report);
+        self
+    }
+
+    /// Has `report` called now and then with a lower and an upper bound on the treewidth, while
+    /// [`Method::Best`] minimises the width. Neither bound ever gets worse.
+    pub const fn bounds(mut self, report: &'a (dyn Fn(usize, usize) + Sync)) -> Self {
+        self.bounds = Some(report);
         self
     }
 }

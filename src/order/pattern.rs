@@ -4,13 +4,14 @@
 //! shards, slots or arrival order, which is what makes the results repeat.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::{Dense, Snapshot, Value, VertexId};
 
 /// No vertex. A snapshot has fewer than `u32::MAX`.
 pub(super) const NONE: u32 = u32::MAX;
 
-/// How far ahead of the copy a vertex record is prefetched; its neighbours follow at half of that.
+/// How far ahead of the copy a vertex is prefetched; its neighbours follow at half of that.
 const LOOKAHEAD: usize = 16;
 
 /// A graph with fewer vertices sits in the cache, so prefetching and waking threads only cost time.
@@ -54,6 +55,48 @@ impl Pattern {
         for (k, &v) in (0..).zip(order) {
             for &other in self.neighbors(v) {
                 rows.append(position[other as usize], k);
+            }
+        }
+        rows.0
+    }
+
+    /// The graph whose vertex `v` has the neighbours `rows[v]`, in any order. They must be mutual.
+    pub(super) fn from_rows<R: AsRef<[u32]>>(rows: &[R]) -> Self {
+        let mut sorted = Rows::new(rows.iter().map(|row| row.as_ref().len()));
+        for (v, row) in (0..).zip(rows) {
+            for &other in row.as_ref() {
+                sorted.append(other, v);
+            }
+        }
+        sorted.0
+    }
+
+    /// The edges that touch `inner`, with `inner[k]` renamed to `k`. Their other neighbours, the
+    /// border, get the numbers after those.
+    pub(super) fn bordered(&self, inner: &[u32]) -> Self {
+        let mut numbers = FxHashMap::with_capacity_and_hasher(3 * inner.len(), <_>::default());
+        numbers.extend(inner.iter().copied().zip(0u32..));
+        let mut degrees: Vec<usize> = inner.iter().map(|&v| self.neighbors(v).len()).collect();
+        let mut ends = Vec::with_capacity(degrees.iter().sum());
+        for &other in inner.iter().flat_map(|&v| self.neighbors(v)) {
+            let number = *numbers.entry(other).or_insert_with(|| {
+                degrees.push(0);
+                degrees.len() as u32 - 1
+            });
+            degrees[number as usize] += usize::from(number as usize >= inner.len());
+            ends.push(number);
+        }
+        let mut rows = Rows::new(degrees.iter().copied());
+        let mut ends = ends.into_iter();
+        for (v, &degree) in (0..).zip(&degrees[..inner.len()]) {
+            for other in ends.by_ref().take(degree) {
+                rows.append(other, v);
+            }
+        }
+        for (border, degree) in degrees.iter().enumerate().skip(inner.len()) {
+            let end = rows.0.starts[border + 1];
+            for at in end - degree..end {
+                rows.append(rows.0.targets[at], border as u32);
             }
         }
         rows.0
@@ -152,6 +195,13 @@ pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
 /// What `order` picks from `names`: it turns an order of a renumbered graph into one of the original.
 pub(super) fn renamed<T: Copy>(order: &[u32], names: &[T]) -> Vec<T> {
     order.iter().map(|&v| names[v as usize]).collect()
+}
+
+/// Shuffles by draws of `u32`, since the generator's own shuffle differs with the width of `usize`.
+pub(super) fn shuffle(vertices: &mut [u32], random: &mut fastrand::Rng) {
+    for last in 1..vertices.len() {
+        vertices.swap(last, random.u32(..=last as u32) as usize);
+    }
 }
 
 /// The root above `v` in a forest whose roots are their own parents. Halves the path on the way.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::ReducedGraphError;
+use super::error::ReducedGraphError;
 use crate::shard::Buckets;
 use crate::{Snapshot, Value, VertexDegree, VertexId};
 

@@ -23,9 +23,17 @@ use quotient::Quotient;
 /// every step and be eliminated late anyway, so it is left out and ordered last.
 const DENSE_FACTOR: f64 = 10.0;
 
+/// An order of some of a graph's vertices, which are eliminated before all others.
+pub(super) struct PartialOrder {
+    pub(super) order: Vec<u32>,
+    /// The entries below the diagonal in their columns of the factor. Dense vertices are taken to
+    /// have an entry in every column.
+    pub(super) entries: u64,
+}
+
 /// The order by least approximate degree.
 pub(super) fn order(pattern: &Pattern, meter: &mut Meter<'_>) -> Result<Vec<u32>, Stop> {
-    eliminate_all(pattern, DegreeLists::new(pattern.len()), meter)
+    Ok(order_inner(pattern, pattern.len() as u32, None, meter)?.order)
 }
 
 /// The order by least approximate fill.
@@ -34,29 +42,50 @@ pub(super) fn order_by_fill(
     score: FillScore,
     meter: &mut Meter<'_>,
 ) -> Result<Vec<u32>, Stop> {
-    eliminate_all(pattern, FillQueue::new(pattern.len(), score), meter)
+    Ok(order_inner(pattern, pattern.len() as u32, Some(score), meter)?.order)
 }
 
-fn eliminate_all(
+/// Orders the vertices below `inner` by `score`, or else by degree. The others are their border,
+/// which stays in the graph and counts in the scores (Pellegrini, Roman and Amestoy).
+pub(super) fn order_inner(
     pattern: &Pattern,
-    queue: impl Queue,
+    inner: u32,
+    score: Option<FillScore>,
     meter: &mut Meter<'_>,
-) -> Result<Vec<u32>, Stop> {
+) -> Result<PartialOrder, Stop> {
+    match score {
+        None => eliminate_all(pattern, inner, DegreeLists::new(pattern.len()), meter),
+        Some(score) => eliminate_all(pattern, inner, FillQueue::new(pattern.len(), score), meter),
+    }
+}
+
+/// The dense vertices, by rising degree.
+pub(super) fn dense_vertices(pattern: &Pattern) -> Vec<u32> {
     let most = (DENSE_FACTOR * (pattern.len() as f64).sqrt()) as u32;
     let mut dense: Vec<u32> = pattern
         .vertices()
         .filter(|&v| pattern.degree(v) > most)
         .collect();
     dense.sort_by_key(|&v| pattern.degree(v));
+    dense
+}
 
-    let mut graph = Quotient::new(pattern, &dense, queue);
+fn eliminate_all(
+    pattern: &Pattern,
+    inner: u32,
+    queue: impl Queue,
+    meter: &mut Meter<'_>,
+) -> Result<PartialOrder, Stop> {
+    let dense = dense_vertices(pattern);
+    let mut graph = Quotient::new(pattern, inner, &dense, queue);
     meter.spend(pattern.len() + pattern.edge_count())?;
     while let Some(pivot) = graph.next_pivot() {
         let (vertices, steps) = graph.eliminate(pivot);
         meter.advance(vertices.into());
         meter.spend(steps)?;
     }
+    let entries = graph.entries() + u64::from(inner) * dense.len() as u64;
     let mut order = graph.into_order();
-    order.append(&mut dense);
-    Ok(order)
+    order.extend(dense.into_iter().filter(|&v| v < inner));
+    Ok(PartialOrder { order, entries })
 }

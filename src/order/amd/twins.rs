@@ -5,20 +5,20 @@ use crate::order::pattern::NONE;
 /// Spreads checksums, which are sums of nearby numbers, over the table: 2³² over the golden ratio.
 const SPREAD: u32 = 0x9e37_79b9;
 
-/// Sparse enough that most vertices without a twin have a slot to themselves.
-const SLOTS_PER_VERTEX: usize = 4;
+/// Sparse enough that most vertices without a twin have a cell to themselves.
+const CELLS_PER_VERTEX: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Candidate {
     vertex: u32,
     checksum: u32,
-    /// The candidate before this one in the same slot of the table.
+    /// The candidate before this one in the same cell of the table.
     previous: u32,
 }
 
 /// A chained hash table, sized anew for each element so that it stays in the cache.
 pub(super) struct Twins {
-    slots: Vec<u32>,
+    cells: Vec<u32>,
     candidates: Vec<Candidate>,
 }
 
@@ -26,7 +26,7 @@ impl Twins {
     /// A table with room for any element of a graph of `len` vertices.
     pub(super) fn new(len: usize) -> Self {
         Self {
-            slots: Vec::with_capacity(SLOTS_PER_VERTEX * len),
+            cells: Vec::with_capacity(CELLS_PER_VERTEX * len),
             candidates: Vec::with_capacity(len),
         }
     }
@@ -35,15 +35,15 @@ impl Twins {
     #[inline]
     pub(super) fn reset(&mut self, len: usize) {
         self.candidates.clear();
-        self.slots.clear();
-        self.slots.resize(SLOTS_PER_VERTEX * len, NONE);
+        self.cells.clear();
+        self.cells.resize(CELLS_PER_VERTEX * len, NONE);
     }
 
     #[inline]
     pub(super) fn insert(&mut self, vertex: u32, checksum: u32) {
-        let slot = (u64::from(checksum.wrapping_mul(SPREAD)) * self.slots.len() as u64) >> 32;
+        let cell = (u64::from(checksum.wrapping_mul(SPREAD)) * self.cells.len() as u64) >> 32;
         let index = self.candidates.len() as u32;
-        let previous = std::mem::replace(&mut self.slots[slot as usize], index);
+        let previous = std::mem::replace(&mut self.cells[cell as usize], index);
         self.candidates.push(Candidate {
             vertex,
             checksum,

@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Elimination;
+use super::tree::Tree;
 use crate::VertexId;
-use crate::order::pattern::{NONE, renamed};
+use crate::order::pattern::{NONE, Pattern, renamed};
 
 /// Bags of vertices, joined into a tree, such that every edge lies in a bag and the bags that hold
 /// any one vertex are connected.
@@ -31,7 +31,10 @@ use crate::order::pattern::{NONE, renamed};
 /// ```
 #[derive(Clone, Debug)]
 pub struct TreeDecomposition<'a> {
-    elimination: &'a Elimination,
+    order: &'a [VertexId],
+    /// Numbered by position.
+    pattern: &'a Pattern,
+    width: usize,
     paths: Vec<Path>,
     /// The bag whose path holds each position.
     owners: Vec<u32>,
@@ -46,8 +49,8 @@ struct Path {
 }
 
 impl<'a> TreeDecomposition<'a> {
-    pub(super) fn new(elimination: &'a Elimination) -> Self {
-        let (parents, degrees) = (&elimination.tree.parents, &elimination.tree.degrees);
+    pub(super) fn new(order: &'a [VertexId], pattern: &'a Pattern, tree: &Tree) -> Self {
+        let (parents, degrees) = (&tree.parents, &tree.degrees);
         let mut paths = Vec::new();
         let mut owners = vec![NONE; parents.len()];
         for (v, &parent) in parents.iter().enumerate() {
@@ -71,7 +74,9 @@ impl<'a> TreeDecomposition<'a> {
         });
         let edges = edges.collect();
         Self {
-            elimination,
+            order,
+            pattern,
+            width: tree.cost.width as usize,
             paths,
             owners,
             edges,
@@ -84,10 +89,10 @@ impl<'a> TreeDecomposition<'a> {
         self.paths.len()
     }
 
-    /// One less than the size of the largest bag: the [width of the order](Elimination::width).
+    /// One less than the size of the largest bag: the [width of the order](super::Elimination::width).
     #[must_use]
     pub fn width(&self) -> usize {
-        self.elimination.width()
+        self.width
     }
 
     /// The edges of the tree, as (bag, its parent). An edge to a bag comes before the edge from it,
@@ -108,7 +113,7 @@ impl<'a> TreeDecomposition<'a> {
         self.paths.iter().map(move |&Path { lowest, len }| {
             let mut bag = inherited.remove(&lowest).unwrap_or_default();
             bag.push(lowest);
-            bag.extend(self.elimination.pattern.split_neighbors(lowest).1);
+            bag.extend(self.pattern.split_neighbors(lowest).1);
             // The stable sort, because it merges the rising runs that the bag is made of.
             bag.sort();
             bag.dedup();
@@ -117,7 +122,7 @@ impl<'a> TreeDecomposition<'a> {
             {
                 inherited.entry(parent).or_default().extend(shared);
             }
-            renamed(&bag, &self.elimination.order)
+            renamed(&bag, self.order)
         })
     }
 }

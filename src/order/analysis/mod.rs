@@ -6,7 +6,7 @@ mod tree;
 pub use decomposition::TreeDecomposition;
 pub(super) use tree::Cost;
 
-use super::InvalidOrder;
+use super::error::InvalidOrder;
 use super::pattern::{NONE, Pattern};
 use crate::{Snapshot, Value, VertexId};
 use tree::Tree;
@@ -44,6 +44,23 @@ pub struct Elimination {
     /// Numbered by position, as is `tree`.
     pattern: Pattern,
     tree: Tree,
+}
+
+/// What an order costs a sparse Cholesky solver. The methods of [`Elimination`] define the fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct FactorCost {
+    /// The [fill](Elimination::fill).
+    pub fill_edges: u64,
+    /// The [width](Elimination::width).
+    pub width: usize,
+    /// The [entries of the factor](Elimination::factor_entries).
+    pub factor_entries: u64,
+    /// The [floating-point operations](Elimination::flops).
+    pub flops: u128,
+    /// The [height of the elimination tree](Elimination::tree_height).
+    pub tree_height: usize,
 }
 
 impl Elimination {
@@ -155,6 +172,31 @@ impl Elimination {
         self.tree.cost.flops
     }
 
+    /// The vertices on the longest path from a leaf of the elimination tree to a root: the columns
+    /// that a parallel factorisation must finish one after another. Takes O(n).
+    #[must_use]
+    pub fn tree_height(&self) -> usize {
+        let mut heights = vec![1; self.order.len()];
+        for (position, parent) in self.tree().enumerate() {
+            if let Some(parent) = parent {
+                heights[parent] = heights[parent].max(heights[position] + 1);
+            }
+        }
+        heights.into_iter().max().unwrap_or(0)
+    }
+
+    /// The figures by which orders are compared, together. Takes O(n).
+    #[must_use]
+    pub fn cost(&self) -> FactorCost {
+        FactorCost {
+            fill_edges: self.fill(),
+            width: self.width(),
+            factor_entries: self.factor_entries(),
+            flops: self.flops(),
+            tree_height: self.tree_height(),
+        }
+    }
+
     /// The edges that the elimination adds, each as (earlier end, later end), in the order of
     /// their later ends.
     ///
@@ -182,6 +224,6 @@ impl Elimination {
     /// The tree decomposition whose bags are the maximal cliques of the filled graph. Takes O(n).
     #[must_use]
     pub fn tree_decomposition(&self) -> TreeDecomposition<'_> {
-        TreeDecomposition::new(self)
+        TreeDecomposition::new(&self.order, &self.pattern, &self.tree)
     }
 }

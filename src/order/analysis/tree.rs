@@ -87,11 +87,15 @@ fn postorder(parents: &[u32]) -> Vec<u32> {
     inverse(&places)
 }
 
-/// The earlier neighbours of a vertex in the filled graph are the tree paths up to it from those
-/// in the original. So a vertex has as many later neighbours as such unions of paths cover it.
+/// Counts each vertex's later neighbours in the filled graph.
 ///
-/// One union is written as +1 at each start, −1 where each start's path meets that of the start
-/// before it in postorder, and −1 at the top. Summing over a subtree then counts the covers.
+/// Take a vertex `top`, and call its earlier neighbours in the original graph its *starts*. Its
+/// earlier neighbours in the filled graph are the vertices on the tree paths from the starts up to
+/// `top`, and each of those gains one later neighbour.
+///
+/// The paths are not walked. Each start gets +1, and a −1 goes where its path meets that of the
+/// previous start in postorder, or at `top` for the first start. The sum over a vertex's subtree is
+/// then 1 if the vertex lies on one of the paths, and 0 if not.
 fn later_degrees(pattern: &Pattern, parents: &[u32]) -> Vec<u32> {
     // Wrapping, because a partial sum can be negative though no final one is.
     let mut sums = vec![std::num::Wrapping(0u32); pattern.len()];

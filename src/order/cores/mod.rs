@@ -9,8 +9,9 @@ mod peel;
 use rayon::prelude::*;
 
 pub use numbers::CoreNumbers;
-pub(crate) use peel::{Peel, keep_if, prefetched};
+pub(crate) use peel::{Peel, keep_if};
 
+use crate::csr::by_id;
 use crate::{Dense, Snapshot, Value, VertexId};
 
 /// The core number of every vertex: the largest `k` whose [`k_core`] holds it.
@@ -44,13 +45,7 @@ pub fn core_numbers<V: Value, E: Value>(snapshot: &Snapshot<V, E>) -> CoreNumber
             }
             cores
         },
-        || {
-            let mut by_id = Vec::with_capacity(dense.vertex_count());
-            let all = 0..dense.bound() as u32;
-            by_id.extend(all.filter_map(|index| Some((dense.id_of(index)?, index))));
-            by_id.par_sort_unstable_by_key(|&(id, _)| id);
-            by_id
-        },
+        || by_id(dense),
     );
     for (_, index_then_core) in &mut entries {
         *index_then_core = cores[*index_then_core as usize];

@@ -16,6 +16,7 @@ use std::mem;
 
 use rayon::prelude::*;
 
+use crate::csr::prefetched;
 use crate::{Dense, Value};
 
 /// Reaching a vertex's adjacency costs about as much as reading this many halves.
@@ -26,8 +27,6 @@ const LANE_COST: usize = 8192;
 const MERGE_COST: usize = 2;
 /// Vertices in the smallest parallel job that reads only their records.
 const SCAN_JOB: usize = 4096;
-/// How many vertices ahead the adjacency is prefetched; their records go twice as far ahead.
-const LOOKAHEAD: usize = 6;
 
 /// A peel of the neighbour graph, over dense indices.
 pub(crate) struct Peel<'a, V, E> {
@@ -226,20 +225,4 @@ pub(crate) fn keep_if(items: &mut Vec<u32>, mut keep: impl FnMut(u32) -> bool) {
         kept += usize::from(keep(item));
     }
     items.truncate(kept);
-}
-
-/// Yields `indices` to a caller that reads the neighbours of each, with those already on their way.
-pub(crate) fn prefetched<V: Value, E: Value>(
-    dense: Dense<'_, V, E>,
-    indices: &[u32],
-) -> impl Iterator<Item = u32> {
-    indices.iter().enumerate().map(move |(at, &index)| {
-        if let Some(&far) = indices.get(at + 2 * LOOKAHEAD) {
-            dense.prefetch_vertex(far);
-        }
-        if let Some(&near) = indices.get(at + LOOKAHEAD) {
-            dense.prefetch_neighbors(near);
-        }
-        index
-    })
 }

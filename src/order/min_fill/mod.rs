@@ -10,15 +10,15 @@
 //!
 //! All three are read off the rows as they were before the elimination.
 
+mod closed_pairs;
 mod row;
-mod tally;
 
 use super::analysis::Cost;
 use super::heap::Heap;
 use super::meter::{Meter, Stop};
 use super::pattern::{Pattern, renamed};
-use row::{Block, Row, Spread};
-use tally::Tally;
+use closed_pairs::ClosedPairs;
+use row::{Mask, Row, Spread};
 
 /// The steps that moving a vertex in the heap is counted as.
 const STEPS_PER_REQUEUE: usize = 4;
@@ -80,7 +80,7 @@ impl<'a> MinFill<'a> {
 /// The growth of the rows at their peak, judged by an order of the given cost.
 ///
 /// The largest clique alone takes 3/16 of a byte for each ordered pair. The rows peak earlier,
-/// while they are more numerous and their blocks less full, at up to five times that.
+/// while they are more numerous and their masks less full, at up to five times that.
 fn foretold_bytes(cost: Cost) -> u64 {
     u64::from(cost.width)
         .pow(2)
@@ -88,7 +88,7 @@ fn foretold_bytes(cost: Cost) -> u64 {
 }
 
 /// The vertices that remain, by score.
-struct Queue {
+struct ScoreQueue {
     heap: Heap,
     scores: Vec<u64>,
     /// Each vertex's tie-break. Its low byte is also its part of the noise.
@@ -96,7 +96,7 @@ struct Queue {
     noise: u64,
 }
 
-impl Queue {
+impl ScoreQueue {
     fn new(pattern: &Pattern, ranking: Ranking) -> Self {
         let (ties, noise) = match ranking {
             Ranking::Exact => (pattern.vertices().collect(), 0),
@@ -126,8 +126,8 @@ impl Queue {
     }
 }
 
-/// A neighbour of the pivot.
-struct Member {
+/// A neighbour of the pivot that gains neighbours.
+struct Gainer {
     vertex: u32,
     /// Its new neighbours, as a range of `Filled::gained`.
     gained: std::ops::Range<usize>,
@@ -137,22 +137,21 @@ struct Member {
 struct Filled {
     rows: Vec<Row>,
     degrees: Vec<u32>,
-    queue: Queue,
+    queue: ScoreQueue,
     /// The bytes in the rows, at the start and now, and how many may be added.
     bytes_at_start: u64,
     bytes: u64,
     memory_limit: u64,
 
     // The rest is scratch space for one elimination.
-    /// The members that gain neighbours.
-    members: Vec<Member>,
-    gained: Vec<Block>,
-    /// The size of each member's outside.
+    gainers: Vec<Gainer>,
+    gained: Vec<Mask>,
+    /// The size of the outside of each neighbour of the pivot.
     outside: Vec<u32>,
     clique: Spread,
     current: Spread,
-    tally: Tally,
-    spare: Vec<Block>,
+    closed_pairs: ClosedPairs,
+    spare: Vec<Mask>,
 }
 
 impl Filled {
@@ -163,16 +162,16 @@ impl Filled {
         Self {
             rows,
             degrees: pattern.vertices().map(|v| pattern.degree(v)).collect(),
-            queue: Queue::new(pattern, ranking),
+            queue: ScoreQueue::new(pattern, ranking),
             bytes_at_start: bytes,
             bytes,
             memory_limit,
-            members: Vec::new(),
+            gainers: Vec::new(),
             gained: Vec::new(),
             outside: vec![0; pattern.len()],
             clique: Spread::new(pattern.len()),
             current: Spread::new(pattern.len()),
-            tally: Tally::new(pattern.len()),
+            closed_pairs: ClosedPairs::new(pattern.len()),
             spare: Vec::new(),
         }
     }
@@ -181,9 +180,9 @@ impl Filled {
     fn count_scores(&mut self, pattern: &Pattern, meter: &mut Meter<'_>) -> Result<(), Stop> {
         // Twice the joined pairs among each vertex's neighbours.
         let mut joined = vec![0u64; pattern.len()];
-        let size = |v: u32| (self.rows[v as usize].blocks().len(), v);
+        let size = |v: u32| (self.rows[v as usize].masks().len(), v);
         for v in pattern.vertices() {
-            self.current.load(&self.rows[v as usize]);
+            self.current.set(&self.rows[v as usize]);
             let mut steps = 1 + pattern.neighbors(v).len();
             // Of an edge's two rows the shorter is scanned, so hubs are not scanned by their leaves.
             for &other in pattern
@@ -191,16 +190,16 @@ impl Filled {
                 .iter()
                 .filter(|&&other| size(other) < size(v))
             {
-                let blocks = self.rows[other as usize].blocks();
-                let common = blocks
+                let masks = self.rows[other as usize].masks();
+                let common = masks
                     .iter()
-                    .map(|block| block.bits & self.current.bits(block.index));
+                    .map(|mask| mask.bits & self.current.bits(mask.index));
                 let triangles = u64::from(common.map(u64::count_ones).sum::<u32>());
                 joined[v as usize] += triangles;
                 joined[other as usize] += triangles;
-                steps += blocks.len();
+                steps += masks.len();
             }
-            self.current.unload(&self.rows[v as usize]);
+            self.current.clear(&self.rows[v as usize]);
             meter.spend(steps)?;
         }
         for v in pattern.vertices() {
@@ -220,7 +219,7 @@ impl Filled {
         self.add_new_edges(meter)?;
 
         let mut requeued = 1 + self.degrees[pivot as usize] as usize;
-        self.tally.drain(|v, closed| {
+        self.closed_pairs.drain(|v, closed| {
             self.queue.scores[v as usize] -= closed;
             self.queue.requeue(v);
             requeued += 1;
@@ -232,7 +231,7 @@ impl Filled {
     /// Takes the pivot out of its neighbours' rows, finds what each will gain, and applies rule 3.
     /// Returns the steps taken.
     fn detach(&mut self, pivot: u32, clique: &Row) -> usize {
-        self.members.clear();
+        self.gainers.clear();
         self.gained.clear();
         let size = self.degrees[pivot as usize];
         let adds_edges = self.queue.scores[pivot as usize] > 0;
@@ -245,10 +244,10 @@ impl Filled {
             }
             let gain: u32 = self.gained[start..]
                 .iter()
-                .map(|block| block.bits.count_ones())
+                .map(|mask| mask.bits.count_ones())
                 .sum();
             if gain > 0 {
-                self.members.push(Member {
+                self.gainers.push(Gainer {
                     vertex,
                     gained: start..self.gained.len(),
                 });
@@ -259,59 +258,59 @@ impl Filled {
         }
         size as usize
             * if adds_edges {
-                2 + clique.blocks().len()
+                2 + clique.masks().len()
             } else {
                 2
             }
     }
 
-    /// Applies rule 2, and tallies rule 1.
+    /// Applies rule 2, and counts for rule 1.
     fn score_new_edges(&mut self, clique: &Row, meter: &mut Meter<'_>) -> Result<(), Stop> {
-        self.clique.load(clique);
-        let size = |v: u32| (self.rows[v as usize].blocks().len(), v);
-        for &Member { vertex, ref gained } in &self.members {
+        self.clique.set(clique);
+        let size = |v: u32| (self.rows[v as usize].masks().len(), v);
+        for &Gainer { vertex, ref gained } in &self.gainers {
             let row = &self.rows[vertex as usize];
             let partners = self.gained[gained.clone()]
                 .iter()
-                .flat_map(|block| block.vertices());
+                .flat_map(|mask| mask.vertices());
             let mut partners = partners
                 .filter(|&other| size(other) < size(vertex))
                 .peekable();
             if partners.peek().is_none() {
                 continue;
             }
-            self.current.load(row);
-            let mut steps = row.blocks().len();
+            self.current.set(row);
+            let mut steps = row.masks().len();
             for other in partners {
-                let blocks = self.rows[other as usize].blocks();
+                let masks = self.rows[other as usize].masks();
                 let mut shared_outside = 0;
-                for &Block { index, bits } in blocks {
+                for &Mask { index, bits } in masks {
                     let bits = bits & self.current.bits(index);
                     if bits != 0 {
                         shared_outside += (bits & !self.clique.bits(index)).count_ones();
-                        self.tally.add(Block { index, bits });
+                        self.closed_pairs.add(Mask { index, bits });
                     }
                 }
                 for end in [vertex as usize, other as usize] {
                     self.queue.scores[end] += u64::from(self.outside[end] - shared_outside);
                 }
-                steps += 2 + blocks.len();
+                steps += 2 + masks.len();
                 meter.advance(1);
             }
-            self.current.unload(row);
+            self.current.clear(row);
             meter.spend(steps)?;
         }
-        self.clique.unload(clique);
+        self.clique.clear(clique);
         Ok(())
     }
 
     fn add_new_edges(&mut self, meter: &mut Meter<'_>) -> Result<(), Stop> {
-        for Member { vertex, gained } in &self.members {
+        for Gainer { vertex, gained } in &self.gainers {
             let row = &mut self.rows[*vertex as usize];
             self.bytes -= row.bytes();
             row.extend(&self.gained[gained.clone()], &mut self.spare);
             self.bytes += row.bytes();
-            meter.spend(row.blocks().len())?;
+            meter.spend(row.masks().len())?;
             let needed = self.bytes.saturating_sub(self.bytes_at_start);
             if needed > self.memory_limit {
                 return Err(Stop::OutOfMemory { needed });

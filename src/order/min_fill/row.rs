@@ -1,17 +1,17 @@
 //! A set of vertices as a sparse bitset.
 //!
 //! The graph is numbered in a fill-reducing order, which puts the vertices of a clique side by
-//! side. Where rows are long, and the time goes, a block therefore holds many vertices.
+//! side. Where rows are long, and the time goes, a mask therefore holds many vertices.
 
 /// The vertices from `64 * index` on, one to a bit.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-pub(super) struct Block {
+pub(super) struct Mask {
     pub(super) index: u32,
     pub(super) bits: u64,
 }
 
-impl Block {
+impl Mask {
     fn of(v: u32) -> Self {
         Self {
             index: v / 64,
@@ -29,37 +29,34 @@ impl Block {
     }
 }
 
-/// Blocks that are not empty, by rising index.
+/// Masks that are not empty, by rising index.
 #[derive(Default)]
-pub(super) struct Row(Vec<Block>);
+pub(super) struct Row(Vec<Mask>);
 
 impl Row {
     pub(super) fn from_rising(vertices: &[u32]) -> Self {
-        let blocks = vertices.chunk_by(|a, b| a / 64 == b / 64).map(|run| Block {
+        let masks = vertices.chunk_by(|a, b| a / 64 == b / 64).map(|run| Mask {
             index: run[0] / 64,
-            bits: run.iter().fold(0, |bits, &v| bits | Block::of(v).bits),
+            bits: run.iter().fold(0, |bits, &v| bits | Mask::of(v).bits),
         });
-        Self(blocks.collect())
+        Self(masks.collect())
     }
 
-    pub(super) fn blocks(&self) -> &[Block] {
+    pub(super) fn masks(&self) -> &[Mask] {
         &self.0
     }
 
     pub(super) fn vertices(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().flat_map(|block| block.vertices())
+        self.0.iter().flat_map(|mask| mask.vertices())
     }
 
     pub(super) fn bytes(&self) -> u64 {
-        (self.0.capacity() * size_of::<Block>()) as u64
+        (self.0.capacity() * size_of::<Mask>()) as u64
     }
 
     pub(super) fn remove(&mut self, v: u32) {
-        let gone = Block::of(v);
-        if let Ok(at) = self
-            .0
-            .binary_search_by_key(&gone.index, |block| block.index)
-        {
+        let gone = Mask::of(v);
+        if let Ok(at) = self.0.binary_search_by_key(&gone.index, |mask| mask.index) {
             self.0[at].bits &= !gone.bits;
             if self.0[at].bits == 0 {
                 self.0.remove(at);
@@ -67,42 +64,42 @@ impl Row {
         }
     }
 
-    /// Appends to `out` the vertices of `other` that this row lacks, `except` one, as rising blocks.
-    pub(super) fn lacking(&self, other: &Self, except: u32, out: &mut Vec<Block>) {
-        let except = Block::of(except);
-        let mut rest = self.blocks();
-        for &Block { index, mut bits } in other.blocks() {
-            // Long rows mostly match block for block; a hub's is searched rather than scanned.
-            if rest.first().is_some_and(|block| block.index < index) {
-                rest = &rest[rest.partition_point(|block| block.index < index)..];
+    /// Appends to `out` the vertices of `other` that this row lacks, `except` one, as rising masks.
+    pub(super) fn lacking(&self, other: &Self, except: u32, out: &mut Vec<Mask>) {
+        let except = Mask::of(except);
+        let mut rest = self.masks();
+        for &Mask { index, mut bits } in other.masks() {
+            // Long rows mostly match mask for mask; a hub's is searched rather than scanned.
+            if rest.first().is_some_and(|mask| mask.index < index) {
+                rest = &rest[rest.partition_point(|mask| mask.index < index)..];
             }
-            if let [block, tail @ ..] = rest
-                && block.index == index
+            if let [mask, tail @ ..] = rest
+                && mask.index == index
             {
-                bits &= !block.bits;
+                bits &= !mask.bits;
                 rest = tail;
             }
             if index == except.index {
                 bits &= !except.bits;
             }
             if bits != 0 {
-                out.push(Block { index, bits });
+                out.push(Mask { index, bits });
             }
         }
     }
 
     /// Adds the vertices of `added`, which rise. `spare` is scratch space.
-    pub(super) fn extend(&mut self, added: &[Block], spare: &mut Vec<Block>) {
+    pub(super) fn extend(&mut self, added: &[Mask], spare: &mut Vec<Mask>) {
         spare.clear();
         let mut own = self.0.iter().copied().peekable();
-        for &Block { index, bits } in added {
+        for &Mask { index, bits } in added {
             spare.extend(std::iter::from_fn(|| {
-                own.next_if(|block| block.index < index)
+                own.next_if(|mask| mask.index < index)
             }));
             let present = own
-                .next_if(|block| block.index == index)
-                .map_or(0, |block| block.bits);
-            spare.push(Block {
+                .next_if(|mask| mask.index == index)
+                .map_or(0, |mask| mask.bits);
+            spare.push(Mask {
                 index,
                 bits: bits | present,
             });
@@ -115,7 +112,7 @@ impl Row {
     }
 }
 
-/// A set of vertices as a full bitset, for looking up any block in O(1). It holds one row at a time.
+/// A set of vertices as a full bitset, for looking up any mask in O(1). It holds one row at a time.
 pub(super) struct Spread(Vec<u64>);
 
 impl Spread {
@@ -123,15 +120,15 @@ impl Spread {
         Self(vec![0; vertices.div_ceil(64)])
     }
 
-    pub(super) fn load(&mut self, row: &Row) {
-        for block in row.blocks() {
-            self.0[block.index as usize] = block.bits;
+    pub(super) fn set(&mut self, row: &Row) {
+        for mask in row.masks() {
+            self.0[mask.index as usize] = mask.bits;
         }
     }
 
-    pub(super) fn unload(&mut self, row: &Row) {
-        for block in row.blocks() {
-            self.0[block.index as usize] = 0;
+    pub(super) fn clear(&mut self, row: &Row) {
+        for mask in row.masks() {
+            self.0[mask.index as usize] = 0;
         }
     }
 
