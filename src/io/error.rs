@@ -19,7 +19,7 @@ pub enum ReadErrorKind {
     Syntax,
     /// The entries contradict the size that the header declares.
     Mismatch,
-    /// A line or a declared size is over its limit.
+    /// A line, a name, a depth, an expansion or a declared size is over its limit.
     Limit,
     /// An option names an encoding, a delimiter or a column that cannot be used.
     Options,
@@ -59,7 +59,8 @@ impl ReadError {
 
     #[cold]
     pub(super) fn new(kind: ReadErrorKind, cause: impl Display) -> Self {
-        let (line, cause) = (None, cause.to_string());
+        // Other crates' messages may quote the file.
+        let (line, cause) = (None, cause.to_string().replace(char::is_control, " "));
         Self {
             kind,
             line,
@@ -76,6 +77,44 @@ impl ReadError {
         Self::new(ReadErrorKind::Mismatch, cause)
     }
 
+    pub(super) fn unsupported(cause: impl Display) -> Self {
+        Self::new(ReadErrorKind::Unsupported, cause)
+    }
+
+    pub(super) fn bad_option(cause: impl Display) -> Self {
+        Self::new(ReadErrorKind::Options, cause)
+    }
+
+    pub(super) fn limit(cause: impl Display) -> Self {
+        Self::new(ReadErrorKind::Limit, cause)
+    }
+
+    pub(super) fn long_name() -> Self {
+        Self::limit("a name is longer than the limit of 1 MiB")
+    }
+
+    #[cfg(not(all(
+        feature = "archives",
+        feature = "arrow",
+        feature = "json",
+        feature = "xml"
+    )))]
+    pub(super) fn needs_feature(what: impl Display, feature: &str) -> Self {
+        Self::unsupported(format!(
+            "this is {what}, which needs shardgraph's feature `{feature}`"
+        ))
+    }
+
+    pub(super) fn duplicate(&self) -> Self {
+        let cause = self.cause.clone();
+        Self { cause, ..*self }
+    }
+
+    /// The decoders are `Read` adapters, so their verdicts travel inside an `io::Error`.
+    pub(super) fn into_io(self) -> io::Error {
+        io::Error::other(self)
+    }
+
     pub(super) fn at(mut self, line: u64) -> Self {
         self.line = Some(line);
         self
@@ -90,7 +129,6 @@ impl ReadError {
 
 impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
-        // The decoders are `Read` adapters, so their verdicts travel inside an `io::Error`.
         let wrapped = error.downcast::<Self>();
         wrapped.unwrap_or_else(|error| Self {
             io_kind: Some(error.kind()),

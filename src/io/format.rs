@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-/// A file format. All can be written, and all but GraphML and DOT can be read.
+/// A file format. All can be read and written, some only with a feature of this crate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -26,14 +26,40 @@ pub enum Format {
     UpdateLog,
     /// A binary [checkpoint](super::checkpoint).
     Checkpoint,
-    /// GraphML, for Gephi.
+    /// GraphML. Reading it takes the feature `xml`.
     GraphMl,
     /// DOT, for Graphviz.
     Dot,
+    /// A vertex and then its neighbours on each line.
+    AdjacencyList,
+    /// A table of numbers with a row and a column for each vertex, with or without their names.
+    AdjacencyMatrix,
+    /// A row of sources above a row of targets, such as PyTorch Geometric's `edge_index`.
+    EdgeArray,
+    /// Cytoscape's SIF: a vertex, a relation and its targets on each line.
+    Sif,
+    /// Gephi's GEXF. Reading it takes the feature `xml`.
+    Gexf,
+    /// GML.
+    Gml,
+    /// Pajek's `.net`.
+    Pajek,
+    /// Node-link JSON, as of NetworkX and D3. Reading it takes the feature `json`.
+    Json,
+    /// LGL: `# vertex`, and then a line for each neighbour.
+    Lgl,
+    /// The Trivial Graph Format.
+    Tgf,
+    /// GUESS's GDF.
+    Gdf,
+    /// Apache Parquet, with the feature `arrow`.
+    Parquet,
+    /// Apache Arrow's IPC file or stream, also called Feather, with the feature `arrow`.
+    Arrow,
 }
 
 impl Format {
-    /// Every format.
+    /// Every format that this build can write.
     pub const ALL: &[Self] = &[
         Self::EdgeList,
         Self::Csv,
@@ -46,6 +72,21 @@ impl Format {
         Self::Checkpoint,
         Self::GraphMl,
         Self::Dot,
+        Self::AdjacencyList,
+        Self::AdjacencyMatrix,
+        Self::EdgeArray,
+        Self::Sif,
+        Self::Gexf,
+        Self::Gml,
+        Self::Pajek,
+        Self::Json,
+        Self::Lgl,
+        Self::Tgf,
+        Self::Gdf,
+        #[cfg(feature = "arrow")]
+        Self::Parquet,
+        #[cfg(feature = "arrow")]
+        Self::Arrow,
     ];
 
     /// The short name, which `parse` accepts.
@@ -60,14 +101,19 @@ impl Format {
         self.spellings().1
     }
 
-    /// Whether a [`Reader`](super::Reader) takes it.
+    /// Whether a [`Reader`](super::Reader) takes it in this build.
     #[must_use]
     pub fn is_readable(self) -> bool {
-        !matches!(self, Self::GraphMl | Self::Dot)
+        match self {
+            Self::GraphMl | Self::Gexf => cfg!(feature = "xml"),
+            Self::Json => cfg!(feature = "json"),
+            Self::Parquet | Self::Arrow => cfg!(feature = "arrow"),
+            _ => true,
+        }
     }
 
-    /// The format that a file's extension stands for, in any letter case and before any `.gz` or
-    /// `.zst`.
+    /// The format that a file's extension stands for, in any letter case and before any `.gz`,
+    /// `.zst`, `.bz2` or `.xz`.
     #[must_use]
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let mut path = path.as_ref();
@@ -92,6 +138,19 @@ impl Format {
             Self::Checkpoint => ("sg", &["sg"]),
             Self::GraphMl => ("graphml", &["graphml"]),
             Self::Dot => ("dot", &["dot", "gv"]),
+            Self::AdjacencyList => ("adjlist", &["adjlist"]),
+            Self::AdjacencyMatrix => ("matrix", &["adjmatrix"]),
+            Self::EdgeArray => ("edge-array", &["edgearray"]),
+            Self::Sif => ("sif", &["sif"]),
+            Self::Gexf => ("gexf", &["gexf"]),
+            Self::Gml => ("gml", &["gml"]),
+            Self::Pajek => ("pajek", &["net", "paj"]),
+            Self::Json => ("json", &["json", "cyjs"]),
+            Self::Lgl => ("lgl", &["lgl"]),
+            Self::Tgf => ("tgf", &["tgf"]),
+            Self::Gdf => ("gdf", &["gdf"]),
+            Self::Parquet => ("parquet", &["parquet", "pq"]),
+            Self::Arrow => ("arrow", &["arrow", "feather", "ipc"]),
         }
     }
 }
@@ -121,6 +180,8 @@ impl FromStr for Format {
 pub(super) enum Compression {
     Gzip,
     Zstd,
+    Bzip2,
+    Xz,
 }
 
 impl Compression {
@@ -128,6 +189,8 @@ impl Compression {
         match extension(path)?.as_str() {
             "gz" => Some(Self::Gzip),
             "zst" | "zstd" => Some(Self::Zstd),
+            "bz2" => Some(Self::Bzip2),
+            "xz" => Some(Self::Xz),
             _ => None,
         }
     }

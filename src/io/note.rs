@@ -18,10 +18,14 @@ pub struct Note {
 /// A doubt that can arise on any number of lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Topic {
+    BadRow,
     CodePage,
     CommentAsRow,
     RowAsComment,
     Header,
+    MissingEnd,
+    MissingWeight,
+    PerhapsMissing,
     StrayName,
     SurplusFields,
     UnknownVertex,

@@ -9,11 +9,11 @@ use crate::{Update, VertexId};
 pub enum Record {
     /// An edge, or `+ u v`. It may be a repeat or a self loop.
     InsertEdge(VertexId, VertexId),
-    /// An arc of a checkpoint, the one format that says which of its edges are arcs.
+    /// An arc of a format that says which of its edges are arcs, such as a checkpoint or GraphML.
     InsertArc(VertexId, VertexId),
     /// `- u v`.
     RemoveEdge(VertexId, VertexId),
-    /// `+ v`.
+    /// `+ v`, or a row that has only one vertex.
     InsertVertex(VertexId),
     /// `- v`.
     RemoveVertex(VertexId),
@@ -37,8 +37,19 @@ impl Record {
         }
     }
 
+    /// Whether it asks for nothing: no self loop is ever there to be removed, and in a window one
+    /// must not insert its vertex for good.
+    #[inline]
+    pub(crate) fn is_void(self, in_window: bool) -> bool {
+        match self {
+            Self::RemoveEdge(u, v) => u == v,
+            Self::InsertEdge(u, v) | Self::InsertArc(u, v) => in_window && u == v,
+            _ => false,
+        }
+    }
+
     /// The first or second vertex. A record of one vertex has only that.
-    pub(super) fn end_mut(&mut self, side: usize) -> &mut VertexId {
+    pub(crate) fn end_mut(&mut self, side: usize) -> &mut VertexId {
         match self {
             Self::InsertEdge(u, v) | Self::InsertArc(u, v) | Self::RemoveEdge(u, v) => {
                 if side == 0 { u } else { v }

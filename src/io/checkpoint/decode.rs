@@ -13,28 +13,29 @@ use serde::de::DeserializeOwned;
 use super::error::{CheckpointError, Result, require};
 use super::frames::FrameReader;
 use super::layout::{
-    EDGE_VALUES, KIND_BITS, KINDS, LABELS, VERTEX_VALUES, is_stored, only_value, parse,
-    take_encoded, take_number,
+    EDGE_VALUES, FLAGS, KIND_BITS, KINDS, LABELS, NAME_GAPS, TAGGED_EDGE_VALUES, TAGGED_NAMES,
+    TAGGED_VERTEX_VALUES, VERTEX_VALUES, encoding, only_value, parse, take_encoded, take_number,
 };
 use super::{NameTable, Skipped};
 use crate::VertexId;
-use crate::ingest::Image;
+use crate::ingest::Arrays;
+use crate::io::encoding::{Encoding, is_stored};
 
 pub(super) struct Content<V, E, K> {
-    pub(super) image: Image<V, E>,
-    pub(super) names: Vec<K>,
+    pub(super) arrays: Arrays<V, E>,
+    pub(super) names: Vec<(VertexId, K)>,
     pub(super) skipped: Skipped,
 }
 
-/// Reads a whole checkpoint. `table` is the empty one that its names are meant for.
+/// Reads a whole checkpoint, whose names are meant for a table like the one given.
 pub(super) fn decode<V: DeserializeOwned, E: DeserializeOwned, N: NameTable>(
     input: &mut dyn Read,
-    table: &N,
+    _: &N,
 ) -> Result<Content<V, E, N::Name>> {
     let mut body = FrameReader::start(input)?;
     let flags = take_number(&mut body)?;
     require(
-        flags & !(VERTEX_VALUES | EDGE_VALUES | LABELS) == 0,
+        flags & !FLAGS[body.version as usize - 1] == 0,
         "it has an unknown flag",
     )?;
     let [vertex_values, edge_values, labels] =
@@ -52,48 +53,62 @@ pub(super) fn decode<V: DeserializeOwned, E: DeserializeOwned, N: NameTable>(
         names: name_count > 0 && labels != N::IS_LABELS,
     };
 
-    let mut names = Vec::new();
+    let (mut names, mut least) = (Vec::new(), u128::from(N::FIRST_ID));
     for _ in 0..name_count {
+        let has_gap = flags & NAME_GAPS != 0;
+        let id = least + u128::from(if has_gap { take_number(&mut body)? } else { 0 });
+        least = id + 1;
         let encoded = take_encoded(&mut body)?;
         if !skipped.names {
-            names.push(parse(encoded)?);
+            require(id <= VertexId::MAX.into(), "an id has more than 64 bits")?;
+            let name = parse(encoding(flags, TAGGED_NAMES), encoded)?;
+            names.push((id as VertexId, name));
         }
     }
     let mut seen = HashSet::with_capacity(names.len());
     require(
         names
             .iter()
-            .all(|name| table.is_new(name) && seen.insert(name)),
-        "a name is repeated, or a label is a plain number",
+            .all(|(id, name)| N::fits(*id, name) && seen.insert(name)),
+        "a name is repeated, or a label is a plain number or has an id that is not reserved",
     )?;
     drop(seen);
 
-    let mut image = Image {
+    let vertex_values = vertex_values.then(|| encoding(flags, TAGGED_VERTEX_VALUES));
+    let edge_values = edge_values.then(|| encoding(flags, TAGGED_EDGE_VALUES));
+    let mut arrays = Arrays {
         vertices: take_vertices(&mut body, vertex_count, vertex_values)?,
         edges: Default::default(),
     };
-    take_rows(&mut body, &mut image, edge_values)?;
-    let edges: usize = image.edges.iter().map(|rows| rows.len()).sum();
+    take_rows(&mut body, &mut arrays, edge_values)?;
+    let edges: usize = arrays.edges.iter().map(|rows| rows.len()).sum();
     require(
         edges as u64 == edge_count,
         "it declares another number of edges than it holds",
     )?;
     body.finish()?;
     Ok(Content {
-        image,
+        arrays,
         names,
         skipped,
     })
 }
 
-/// The next value, given whether the file has such values. A type that is not stored skips it.
+/// The next value, given its encoding if the file has such values. A type that is not stored skips it.
 #[inline]
-fn take_value<T: DeserializeOwned>(body: &mut FrameReader<'_>, in_file: bool) -> Result<T> {
-    let encoded = if in_file { take_encoded(body)? } else { &[] };
+fn take_value<T: DeserializeOwned>(
+    body: &mut FrameReader<'_>,
+    in_file: Option<Encoding>,
+) -> Result<T> {
+    let encoded = if in_file.is_some() {
+        take_encoded(body)?
+    } else {
+        &[]
+    };
     match (is_stored::<T>(), in_file) {
         (false, _) => only_value(),
-        (true, true) => parse(encoded),
-        (true, false) => Err(CheckpointError::value::<T>(
+        (true, Some(encoding)) => parse(encoding, encoded),
+        (true, None) => Err(CheckpointError::value::<T>(
             "the checkpoint was saved without it",
         )),
     }
@@ -102,13 +117,13 @@ fn take_value<T: DeserializeOwned>(body: &mut FrameReader<'_>, in_file: bool) ->
 fn take_vertices<V: DeserializeOwned>(
     body: &mut FrameReader<'_>,
     count: u64,
-    with_values: bool,
+    values: Option<Encoding>,
 ) -> Result<Vec<(VertexId, V)>> {
     let (mut vertices, mut least) = (Vec::new(), 0);
     for _ in 0..count {
         let id = least + u128::from(take_number(body)?);
         require(id <= VertexId::MAX.into(), "an id has more than 64 bits")?;
-        vertices.push((id as VertexId, take_value(body, with_values)?));
+        vertices.push((id as VertexId, take_value(body, values)?));
         least = id + 1;
     }
     Ok(vertices)
@@ -116,10 +131,10 @@ fn take_vertices<V: DeserializeOwned>(
 
 fn take_rows<V, E: DeserializeOwned>(
     body: &mut FrameReader<'_>,
-    image: &mut Image<V, E>,
-    with_values: bool,
+    arrays: &mut Arrays<V, E>,
+    values: Option<Encoding>,
 ) -> Result<()> {
-    let vertices = image.vertices.len();
+    let vertices = arrays.vertices.len();
     for rank in 0..vertices {
         let mut other = rank as u64;
         for _ in 0..take_number(body)? {
@@ -129,9 +144,9 @@ fn take_rows<V, E: DeserializeOwned>(
                 other < vertices as u64,
                 "an edge leads past the last vertex",
             )?;
-            for &role in KINDS[pair as usize % KINDS.len()] {
-                let value = take_value(body, with_values)?;
-                image.edges[role as usize].push(rank, other as u32, value);
+            for &direction in KINDS[pair as usize % KINDS.len()] {
+                let value = take_value(body, values)?;
+                arrays.edges[direction as usize].push(rank, other as u32, value);
             }
         }
     }

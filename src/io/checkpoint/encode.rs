@@ -5,16 +5,17 @@
 use std::io::Write;
 
 use rayon::prelude::*;
-use serde::Serialize;
 
 use super::NameTable;
-use super::error::Result;
+use super::error::{CheckpointError, Result};
 use super::frames::FrameWriter;
 use super::layout::{
-    EDGE_VALUES, KIND_BITS, KINDS, LABELS, VERTEX_VALUES, is_stored, put_number, put_value,
+    EDGE_VALUES, FLAGS, KIND_BITS, KINDS, LABELS, NAME_GAPS, Put, TAGGED_EDGE_VALUES, TAGGED_NAMES,
+    TAGGED_VERTEX_VALUES, VERTEX_VALUES,
 };
-use crate::merge::Ranking;
-use crate::shard::Role;
+use crate::io::encoding::{Encoding, is_stored, put_number};
+use crate::shard::{DenseIndex, Direction};
+use crate::snapshot::Ranking;
 use crate::{Dense, Snapshot, Value, VertexId};
 
 /// The items that one task encodes, and those whose bytes are held at a time.
@@ -24,28 +25,45 @@ const ROUND_ITEMS: usize = 64 * TASK_ITEMS;
 /// How many rows ahead a vertex is fetched. Its neighbours follow at half that distance.
 const ROWS_AHEAD: usize = 8;
 
-pub(super) fn encode<V: Value + Serialize, E: Value + Serialize, N: NameTable>(
+pub(super) fn encode<V: Value, E: Value, N: NameTable>(
     output: &mut dyn Write,
     snapshot: &Snapshot<V, E>,
     names: &N,
+    puts: (Put<V>, Put<E>),
 ) -> Result<()> {
-    let encoder = Encoder::new(snapshot.dense());
-    let (names, vertices) = (names.list(), encoder.vertices.len());
+    let encoder = Encoder::new(snapshot.dense(), puts);
+    let (names, vertices) = (names.entries(), encoder.vertices.len());
+    let has_gaps = (names.last()).is_some_and(|&(id, _)| id - N::FIRST_ID >= names.len() as u64);
+    let of_names = Encoding::of::<N::Name>();
     let flag = |flag, set| if set { flag } else { 0 };
     let flags = flag(VERTEX_VALUES, is_stored::<V>())
         | flag(EDGE_VALUES, is_stored::<E>())
-        | flag(LABELS, N::IS_LABELS);
+        | flag(LABELS, N::IS_LABELS)
+        | flag(NAME_GAPS, has_gaps)
+        | flag(
+            TAGGED_VERTEX_VALUES,
+            encoder.of_vertices == Encoding::Tagged,
+        )
+        | flag(TAGGED_EDGE_VALUES, encoder.of_edges == Encoding::Tagged)
+        | flag(TAGGED_NAMES, of_names == Encoding::Tagged);
+    let too_old = FLAGS.iter().filter(|&known| flags & !known != 0).count();
 
-    let mut body = FrameWriter::start(output)?;
+    let mut body = FrameWriter::start(output, 1 + too_old as u32)?;
     let mut bytes = Vec::new();
     put_number(&mut bytes, flags);
     for count in [names.len(), vertices, snapshot.edge_count()] {
         put_number(&mut bytes, count as u64);
     }
     body.append(&bytes)?;
-    for name in names {
+    let mut least = N::FIRST_ID;
+    for (id, name) in names {
         bytes.clear();
-        put_value(&mut bytes, &name)?;
+        if has_gaps {
+            put_number(&mut bytes, id - least);
+            least = id.wrapping_add(1);
+        }
+        let put = of_names.put_checked(&mut bytes, &name);
+        put.map_err(CheckpointError::value::<N::Name>)?;
         body.append(&bytes)?;
     }
     append_all(&mut body, vertices, |rank, bytes, _| {
@@ -86,15 +104,23 @@ struct Encoder<'a, V, E> {
     /// The two arrays of a [`Ranking`].
     vertices: Vec<(VertexId, u32)>,
     ranks: Vec<u32>,
+    of_vertices: Encoding,
+    of_edges: Encoding,
+    put_vertex_value: Put<V>,
+    put_edge_value: Put<E>,
 }
 
-impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
-    fn new(dense: Dense<'a, V, E>) -> Self {
+impl<'a, V: Value, E: Value> Encoder<'a, V, E> {
+    fn new(dense: Dense<'a, V, E>, (put_vertex_value, put_edge_value): (Put<V>, Put<E>)) -> Self {
         let Ranking { vertices, ranks } = Ranking::new(dense);
         Self {
             dense,
             vertices,
             ranks,
+            of_vertices: Encoding::of::<V>(),
+            of_edges: Encoding::of::<E>(),
+            put_vertex_value,
+            put_edge_value,
         }
     }
 
@@ -105,12 +131,12 @@ impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
             .map_or(0, |before| self.vertices[before].0 + 1);
         put_number(bytes, id - least);
         if is_stored::<V>() {
-            put_value(
-                bytes,
-                self.dense
-                    .vertex_value(index)
-                    .expect("a vertex has a value"),
-            )?;
+            let value = self
+                .dense
+                .vertex_value(index)
+                .expect("a vertex has a value");
+            (self.put_vertex_value)(self.of_vertices, bytes, value)
+                .map_err(CheckpointError::value::<V>)?;
         }
         Ok(())
     }
@@ -129,13 +155,13 @@ impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
         // A pair is the other end's rank, then the bits of its kind. The two arcs' bits add up to
         // the kind that has both.
         pairs.clear();
-        for role in Role::ALL {
+        for direction in Direction::ALL {
             let kind = KINDS
                 .iter()
-                .position(|&kind| kind == [role])
-                .expect("each role is a kind");
-            vertex.keys(role).for_each(|other| {
-                pairs.push(u64::from(self.ranks[other as usize]) << KIND_BITS | kind as u64);
+                .position(|&kind| kind == [direction])
+                .expect("each direction is a kind");
+            vertex.keys(direction).for_each(|other| {
+                pairs.push(u64::from(self.ranks[other.0 as usize]) << KIND_BITS | kind as u64);
             });
         }
         let mut least = rank as u64 + 1;
@@ -153,9 +179,11 @@ impl<'a, V: Value + Serialize, E: Value + Serialize> Encoder<'a, V, E> {
             let other = pair >> KIND_BITS;
             least = other + 1;
             if is_stored::<E>() {
-                for &role in KINDS[pair as usize % KINDS.len()] {
-                    let value = vertex.get(role, self.vertices[other as usize].1);
-                    put_value(bytes, value.expect("the half was just listed"))?;
+                for &direction in KINDS[pair as usize % KINDS.len()] {
+                    let value = vertex.get(direction, DenseIndex(self.vertices[other as usize].1));
+                    let value = value.expect("the half was just listed");
+                    (self.put_edge_value)(self.of_edges, bytes, value)
+                        .map_err(CheckpointError::value::<E>)?;
                 }
             }
         }

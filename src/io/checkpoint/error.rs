@@ -4,9 +4,9 @@ use std::io;
 
 use thiserror::Error;
 
-use super::frames::VERSION;
+use super::signature::VERSION;
 use crate::StoreError;
-use crate::ingest::Unloaded;
+use crate::ingest::NotRestored;
 
 /// Why a checkpoint could not be saved or loaded.
 #[derive(Debug, Error)]
@@ -19,7 +19,7 @@ pub enum CheckpointError {
     #[error("not a shardgraph checkpoint")]
     NotACheckpoint,
     /// The checkpoint has a version that this release does not know.
-    #[error("the checkpoint has version {version}, and this release reads version {VERSION}")]
+    #[error("the checkpoint has version {version}, and this release reads up to {VERSION}")]
     #[non_exhaustive]
     UnknownVersion {
         /// The version in the file.
@@ -84,12 +84,16 @@ pub(super) fn require(rule: bool, cause: &'static str) -> Result<()> {
     }
 }
 
-impl From<Unloaded> for CheckpointError {
-    fn from(reason: Unloaded) -> Self {
+impl From<NotRestored> for CheckpointError {
+    fn from(reason: NotRestored) -> Self {
         match reason {
-            Unloaded::NotEmpty => Self::NotEmpty,
-            Unloaded::VertexLimit => Self::VertexLimit,
-            Unloaded::Store(error) => Self::Store(error),
+            NotRestored::NotEmpty => Self::NotEmpty,
+            NotRestored::VertexLimit => Self::VertexLimit,
+            NotRestored::Durable => Self::Io(io::Error::new(
+                io::ErrorKind::Unsupported,
+                "a checkpoint cannot be loaded into a durable graph, as its log would not have it",
+            )),
+            NotRestored::Store(error) => Self::Store(error),
         }
     }
 }

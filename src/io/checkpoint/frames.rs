@@ -8,10 +8,8 @@ use std::io::{self, Read, Write};
 
 use crc32fast::Hasher;
 
-use super::MAGIC;
 use super::error::{CheckpointError, Result, require};
-
-pub(super) const VERSION: u32 = 1;
+use super::signature::{MAGIC, VERSION};
 
 /// The most bytes of the body in a frame.
 const FRAME_BYTES: usize = 1 << 16;
@@ -23,8 +21,8 @@ pub(super) struct FrameWriter<'a> {
 }
 
 impl<'a> FrameWriter<'a> {
-    pub(super) fn start(output: &'a mut dyn Write) -> io::Result<Self> {
-        let header = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    pub(super) fn start(output: &'a mut dyn Write, version: u32) -> io::Result<Self> {
+        let header = [&MAGIC[..], &version.to_le_bytes()].concat();
         output.write_all(&header)?;
         let mut checksum = Hasher::new();
         checksum.update(&header);
@@ -70,6 +68,7 @@ impl<'a> FrameWriter<'a> {
 
 pub(super) struct FrameReader<'a> {
     input: &'a mut dyn Read,
+    pub(super) version: u32,
     checksum: Hasher,
     /// Where the next frame starts in the file.
     offset: u64,
@@ -86,7 +85,7 @@ impl<'a> FrameReader<'a> {
             return Err(CheckpointError::NotACheckpoint);
         }
         let version = read_word(input)?;
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(CheckpointError::UnknownVersion { version });
         }
         let header = [&magic[..], &version.to_le_bytes()].concat();
@@ -94,6 +93,7 @@ impl<'a> FrameReader<'a> {
         checksum.update(&header);
         Ok(Self {
             input,
+            version,
             checksum,
             offset: header.len() as u64,
             body: Vec::new(),

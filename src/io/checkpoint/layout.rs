@@ -1,93 +1,89 @@
 //! The codes in the body of a checkpoint, and its two primitives: numbers and values.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::error::{CheckpointError, Result, require};
+use super::error::{CheckpointError, Result};
 use super::frames::FrameReader;
-use crate::shard::Role;
+use super::signature::VERSION;
+use crate::io::encoding::{self, Encoding, read_number};
+use crate::shard::Direction;
 
 /// Flags: which values the file holds, and whether its names are from a `Labels` or a `Names`.
 pub(super) const VERTEX_VALUES: u64 = 1;
 pub(super) const EDGE_VALUES: u64 = 2;
 pub(super) const LABELS: u64 = 4;
+/// Flag: each name comes after the gap of its id, as some ids have no name.
+pub(super) const NAME_GAPS: u64 = 8;
+/// Flags: which parts are in the tagged [`Encoding`].
+pub(super) const TAGGED_VERTEX_VALUES: u64 = 16;
+pub(super) const TAGGED_EDGE_VALUES: u64 = 32;
+pub(super) const TAGGED_NAMES: u64 = 64;
+
+/// The flags that each version knows, from version 1. A file has the first version that will do.
+pub(super) const FLAGS: [u64; VERSION as usize] = [
+    VERTEX_VALUES | EDGE_VALUES | LABELS,
+    VERTEX_VALUES
+        | EDGE_VALUES
+        | LABELS
+        | NAME_GAPS
+        | TAGGED_VERTEX_VALUES
+        | TAGGED_EDGE_VALUES
+        | TAGGED_NAMES,
+];
 
 /// The low bits of a pair's number, which index [`KINDS`].
 pub(super) const KIND_BITS: u32 = 2;
 
-/// What can join two vertices, as the roles of its edges at the end of lower id.
-pub(super) const KINDS: [&[Role]; 1 << KIND_BITS] = [
-    &[Role::Undirected],
-    &[Role::Outgoing],
-    &[Role::Incoming],
-    &[Role::Outgoing, Role::Incoming],
+/// What can join two vertices, as the directions of its edges at the end of lower id.
+pub(super) const KINDS: [&[Direction]; 1 << KIND_BITS] = [
+    &[Direction::Undirected],
+    &[Direction::Outgoing],
+    &[Direction::Incoming],
+    &[Direction::Outgoing, Direction::Incoming],
 ];
 
-/// A byte of a number holds seven of its bits, and this one if more follow.
-const MORE: u8 = 0x80;
-
-/// Whether values of a type are saved and loaded: all but `()` and its like.
-pub(super) const fn is_stored<T>() -> bool {
-    size_of::<T>() > 0
-}
-
-/// Appends a number in unsigned LEB128.
+/// The encoding of the part whose flag is `tagged`.
 #[inline]
-pub(super) fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= MORE.into() {
-        bytes.push(number as u8 | MORE);
-        number >>= 7;
+pub(super) fn encoding(flags: u64, tagged: u64) -> Encoding {
+    if flags & tagged == 0 {
+        Encoding::Bare
+    } else {
+        Encoding::Tagged
     }
-    bytes.push(number as u8);
 }
 
 #[inline]
 pub(super) fn take_number(body: &mut FrameReader<'_>) -> Result<u64> {
-    let mut number = 0;
-    for shift in (0..u64::BITS).step_by(7) {
-        let byte = body.take(1)?[0];
-        let bits = u64::from(byte & !MORE);
-        number |= bits << shift;
-        if byte & MORE == 0 {
-            require(number >> shift == bits, TOO_LARGE)?;
-            return Ok(number);
-        }
+    match read_number(|| body.take(1).map(|byte| byte[0]))? {
+        Some(number) => Ok(number),
+        None => Err(CheckpointError::Invalid {
+            cause: "a number has more than 64 bits",
+        }),
     }
-    Err(CheckpointError::Invalid { cause: TOO_LARGE })
 }
 
-const TOO_LARGE: &str = "a number has more than 64 bits";
+/// [`Encoding::put`], or where the type can be read, [`Encoding::put_checked`].
+pub(super) type Put<T> = fn(Encoding, &mut Vec<u8>, &T) -> std::result::Result<(), String>;
 
-/// Appends a value after its length, by which a reader that does not know the type can skip it.
-pub(super) fn put_value<T: Serialize>(bytes: &mut Vec<u8>, value: &T) -> Result<()> {
-    let start = bytes.len();
-    postcard::to_io(value, &mut *bytes).map_err(CheckpointError::value::<T>)?;
-    let len = bytes.len() - start;
-    put_number(bytes, len as u64);
-    bytes[start..].rotate_left(len);
-    Ok(())
-}
-
-/// The encoding of the next value.
+/// The bytes of the next value.
 pub(super) fn take_encoded<'a>(body: &'a mut FrameReader<'_>) -> Result<&'a [u8]> {
     let len = take_number(body)?;
     body.take(usize::try_from(len).unwrap_or(usize::MAX))
 }
 
-/// The value that takes up exactly these bytes.
 #[inline]
-pub(super) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    match postcard::take_from_bytes(bytes) {
-        Ok((value, [])) => Ok(value),
-        _ => Err(CheckpointError::value::<T>(
-            "the checkpoint holds another type",
-        )),
-    }
+pub(super) fn parse<T: DeserializeOwned>(encoding: Encoding, bytes: &[u8]) -> Result<T> {
+    encoding.parse(bytes).map_err(|cause| {
+        const OTHER: &str = "the checkpoint holds another type";
+        match encoding {
+            // Bare bytes cannot tell what they are.
+            Encoding::Bare => CheckpointError::value::<T>(OTHER),
+            Encoding::Tagged => CheckpointError::value::<T>(format_args!("{OTHER}: {cause}")),
+        }
+    })
 }
 
-/// The one value of a type that is not stored. Its encoding is empty, but for a zero for each enum
-/// of one variant in it.
 #[inline]
 pub(super) fn only_value<T: DeserializeOwned>() -> Result<T> {
-    postcard::from_bytes(&[0; 64]).map_err(CheckpointError::value::<T>)
+    encoding::only_value().map_err(CheckpointError::value::<T>)
 }

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::indexed::{Indexed, Shape, Size};
+use super::indexed::{Dialect, Indexed, Shape, Size};
 use crate::io::error::excerpt;
 use crate::io::export::Export;
-use crate::io::grammar::{Head, Plan};
-use crate::io::scan::{self, Lines};
+use crate::io::parse::grammar::{Head, Plan};
+use crate::io::text::scan::{self, Lines};
 use crate::io::{Format, ReadError, ReadErrorKind};
 
 const COMMENTS: &[u8] = b"c%#";
@@ -14,7 +14,7 @@ const COMMENTS: &[u8] = b"c%#";
 const DIMACS_KINDS: [&str; 8] = ["edge", "edges", "col", "clq", "sp", "max", "min", "asn"];
 const PACE_KINDS: [&str; 7] = ["tw", "td", "tdp", "tww", "cep", "ds", "vc"];
 
-pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
+pub(crate) fn recognise(head: Head<'_>) -> bool {
     let hinted = matches!(head.options.hint, Some(Format::Dimacs | Format::Pace));
     let mut lines = Lines::new(head.text);
     let first = lines.content(COMMENTS).unwrap_or_default();
@@ -43,7 +43,7 @@ fn format_of(kind: &[u8]) -> Option<Format> {
     (among(&DIMACS_KINDS).then_some(Format::Dimacs)).or(among(&PACE_KINDS).then_some(Format::Pace))
 }
 
-pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
+pub(crate) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
     let mut body = Lines::new(head.text);
     let text = body.content(COMMENTS).unwrap_or_default();
     let line = body.number;
@@ -66,29 +66,36 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
         bounds: [count(vertices, "number of vertices")?; 2],
         entries: count(entries, "number of edges")?,
     };
-    Indexed::plan(head, format, Some(size), Shape::Square, body)
+    let dialect = Dialect {
+        // A flow problem gives each arc its bounds first, and then its cost.
+        own_weight: Some(if kind == b"min" { 4 } else { 2 }),
+        may_count_twice: matches!(kind, b"edge" | b"edges" | b"col" | b"clq"),
+        ..Dialect::new(format, Shape::Square)
+    };
+    Indexed::plan(head, dialect, Some(size), body)
 }
 
-/// Writes `p edge`, or `p sp` with lengths of 1 if there are arcs.
-pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+/// Writes `p edge`, or `p sp` if there are arcs, whose lengths are 1 unless they have weights.
+pub(crate) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
     graph.warn_of_numbering();
     let n = graph.vertices.len();
     if graph.arcs == 0 {
         writeln!(out, "p edge {n} {}", graph.undirected)?;
         return graph
             .numbered_pairs()
-            .try_for_each(|(u, v)| writeln!(out, "e {u} {v}"));
+            .try_for_each(|(u, v, weight)| writeln!(out, "e {u} {v}{}", weight.after(" ")));
     }
     graph.warn_of_doubling();
     writeln!(out, "p sp {n} {}", graph.arcs + 2 * graph.undirected)?;
     graph
         .numbered_arcs()
-        .try_for_each(|(u, v)| writeln!(out, "a {u} {v} 1"))
+        .try_for_each(|(u, v, weight)| writeln!(out, "a {u} {v} {weight}"))
 }
 
-pub(in crate::io) fn write_pace(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_pace(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
     graph.warn_of_numbering();
     graph.warn_of_directions();
+    graph.drop_weights("weights");
     writeln!(
         out,
         "p tw {} {}",
@@ -97,5 +104,5 @@ pub(in crate::io) fn write_pace(graph: &mut Export<'_>, out: &mut dyn Write) -> 
     )?;
     graph
         .numbered_pairs()
-        .try_for_each(|(u, v)| writeln!(out, "{u} {v}"))
+        .try_for_each(|(u, v, _)| writeln!(out, "{u} {v}"))
 }

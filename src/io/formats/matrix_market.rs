@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::indexed::{Indexed, Shape, Size};
+use super::indexed::{Dialect, Indexed, Shape, Size};
 use crate::io::error::excerpt;
 use crate::io::export::Export;
-use crate::io::grammar::{Head, Plan};
-use crate::io::scan::{self, Lines};
+use crate::io::parse::grammar::{Head, Plan};
+use crate::io::text::scan::{self, Lines};
 use crate::io::{Format, ReadError, ReadErrorKind};
 
 /// The banner after `%%MatrixMarket`, in lower case, and its line. Some files have only one `%`,
@@ -22,7 +22,7 @@ fn banner(text: &[u8]) -> Option<(Vec<u8>, u64)> {
     })
 }
 
-pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
+pub(crate) fn recognise(head: Head<'_>) -> bool {
     let has_size = || {
         let numbers = Lines::new(head.text)
             .content(b"%")
@@ -32,7 +32,7 @@ pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
     banner(head.text).is_some() || (head.options.hint == Some(Format::MatrixMarket) && has_size())
 }
 
-pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
+pub(crate) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
     let (banner, banner_line) = banner(head.text).unwrap_or_default();
     let says = |word: &str| scan::words(&banner).any(|said| said == word.as_bytes());
     if says("array") || says("vector") {
@@ -40,7 +40,17 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
         return Err(ReadError::new(ReadErrorKind::Unsupported, cause).at(banner_line));
     }
     let mut body = Lines::new(head.text);
-    let text = body.content(b"%").unwrap_or_default();
+    let mut text = body.content(b"%").unwrap_or_default();
+    // The Network Repository's files have their size line as the last comment.
+    if scan::words(text).count() == 2 {
+        let mut above = Lines::new(head.text);
+        if let Some(comment) = above.nth(body.number.saturating_sub(2) as usize)
+            && let Some(size) = comment.strip_prefix(b"%")
+            && scan::all_unsigned(size).is_some_and(|numbers| numbers.len() == 3)
+        {
+            (text, body) = (size, above);
+        }
+    }
     let line = body.number;
     let Some(&[rows, columns, entries]) = scan::all_unsigned(text).as_deref() else {
         let found = excerpt(text);
@@ -64,29 +74,39 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
         entries,
         bounds: [rows, columns],
     };
-    Indexed::plan(head, Format::MatrixMarket, Some(size), shape, body)
+    let dialect = Dialect {
+        own_weight: (!says("complex")).then_some(2),
+        skew: says("skew-symmetric"),
+        ..Dialect::new(Format::MatrixMarket, shape)
+    };
+    Indexed::plan(head, dialect, Some(size), body)
 }
 
-/// Writes the lower triangle of a symmetric pattern, or a general one if there are arcs.
-pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+/// Writes the lower triangle of a symmetric matrix, or a general one if there are arcs.
+pub(crate) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
     graph.warn_of_numbering();
     let (n, general) = (graph.vertices.len(), graph.arcs > 0);
     let (symmetry, entries) = match general {
         true => ("general", graph.arcs + 2 * graph.undirected),
         false => ("symmetric", graph.undirected),
     };
+    let field = if graph.is_weighted() {
+        "real"
+    } else {
+        "pattern"
+    };
     writeln!(
         out,
-        "%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {entries}"
+        "%%MatrixMarket matrix coordinate {field} {symmetry}\n{n} {n} {entries}"
     )?;
     if general {
         graph.warn_of_doubling();
         graph
             .numbered_arcs()
-            .try_for_each(|(u, v)| writeln!(out, "{u} {v}"))
+            .try_for_each(|(u, v, weight)| writeln!(out, "{u} {v}{}", weight.after(" ")))
     } else {
         graph
             .numbered_pairs()
-            .try_for_each(|(u, v)| writeln!(out, "{v} {u}"))
+            .try_for_each(|(u, v, weight)| writeln!(out, "{v} {u}{}", weight.after(" ")))
     }
 }

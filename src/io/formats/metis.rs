@@ -3,21 +3,24 @@
 //! The format has no signature, and its lines would pass for an edge list with extra columns. What
 //! gives it away is that every edge stands at both of its ends.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
-use crate::io::export::Export;
-use std::collections::HashSet;
-
 use super::indexed::{check_count, check_index};
-use crate::io::block::{Block, Tally};
 use crate::io::error::excerpt;
-use crate::io::grammar::{Grammar, Head, Plan};
+use crate::io::export::Export;
 use crate::io::note::Notes;
-use crate::io::scan::{self, Lines};
-use crate::io::{Format, MAX_LINE_BYTES, ReadError, Record};
+use crate::io::parse::grammar::{Grammar, Head, MAX_LIST_BYTES, Plan, check_declared};
+use crate::io::parse::parsed::{Parsed, Totals};
+use crate::io::parse::supply::Extras;
+use crate::io::text::numerals::Decimal;
+use crate::io::text::scan::{self, Lines};
+use crate::io::{Format, ReadError, Record};
 
 /// So many edges found at both ends are no accident of an edge list.
 const CONVINCING_EDGES: usize = 16;
+/// Up to here a weight is written as an exact whole number.
+const MAX_WEIGHT: f64 = 1e15;
 
 #[derive(Clone, Copy, Debug)]
 struct Metis {
@@ -28,6 +31,7 @@ struct Metis {
     vertex_values: usize,
     /// Whether a weight follows each neighbour.
     edge_values: bool,
+    keeps_weights: bool,
     directed: bool,
 }
 
@@ -55,6 +59,7 @@ fn header(head: Head<'_>) -> Result<(Metis, Lines<'_>), ReadError> {
         edges,
         vertex_values: (flags / 100 + flags / 10 % 10 * weights.max(1)) as usize,
         edge_values: flags % 10 == 1,
+        keeps_weights: flags % 10 == 1 && head.options.keeps_weights(),
         directed: head.options.directed,
     };
     Ok((metis, body))
@@ -112,17 +117,22 @@ impl Metis {
 
     /// Whether the rows are those of a valid file, or of its start if they are not `complete`.
     fn admits(&self, rows: &[u8], complete: bool) -> bool {
-        let mut block = Block::default();
-        self.parse(rows, &mut block);
+        let mut parsed = Parsed::default();
+        self.parse(rows, &mut parsed);
         let adds_up = match complete {
-            true => self.finish(block.tally, &mut block.notes).is_ok(),
-            false => block.tally.entries / 2 <= self.edges,
+            true => self.finish(parsed.totals, &mut parsed.notes).is_ok(),
+            false => parsed.totals.entries / 2 <= self.edges,
         };
-        block.error.is_none() && adds_up
+        parsed.error.is_none() && adds_up
     }
 }
 
-pub(in crate::io) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
+/// Whether nothing in the head is against the format.
+pub(crate) fn is_valid(head: Head<'_>) -> bool {
+    header(head).is_ok_and(|(metis, body)| metis.admits(body.rest, head.complete))
+}
+
+pub(crate) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
     let Ok((metis, body)) = header(head) else {
         return false;
     };
@@ -158,14 +168,18 @@ pub(in crate::io) fn recognise(head: Head<'_>, notes: &mut Notes) -> bool {
     verdict
 }
 
-pub(in crate::io) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
+pub(crate) fn plan(head: Head<'_>) -> Result<Plan<'_>, ReadError> {
     let (metis, body) = header(head)?;
-    head.check_declared(metis.vertices, metis.line)?;
+    check_declared(head.options, metis.vertices, metis.line)?;
     Ok(Plan {
         format: Format::Metis,
         grammar: Box::new(metis),
         body,
-        has_values: metis.vertex_values > 0 || metis.edge_values,
+        extras: Extras {
+            skipped: metis.vertex_values > 0 || (metis.edge_values && !metis.keeps_weights),
+            weights: metis.keeps_weights,
+            times: false,
+        },
     })
 }
 
@@ -176,9 +190,9 @@ fn fingerprint(u: u64, v: u64) -> u64 {
 }
 
 impl Grammar for Metis {
-    fn row<'a>(&self, text: &'a [u8], block: &mut Block) -> Result<&'a [u8], ReadError> {
+    fn row<'a>(&self, text: &'a [u8], parsed: &mut Parsed) -> Result<&'a [u8], ReadError> {
         let (line, rest) = scan::split_line(text);
-        let u = block.rows_before + block.tally.rows + 1;
+        let u = parsed.rows_before + parsed.totals.rows + 1;
         if is_comment(line) || (u > self.vertices && line.trim_ascii().is_empty()) {
             return Ok(rest);
         }
@@ -189,7 +203,7 @@ impl Grammar for Metis {
                  if this is an edge list, pass --format edges"
             )));
         }
-        block.tally.rows += 1;
+        parsed.totals.rows += 1;
         let mut words = scan::words(line).skip(self.vertex_values);
         while let Some(word) = words.next() {
             let v = scan::expect_unsigned(word, "vertex index")?;
@@ -198,46 +212,52 @@ impl Grammar for Metis {
                 let cause = format!("vertex {u} lists itself, which METIS forbids");
                 return Err(ReadError::syntax(cause));
             }
-            if self.edge_values && words.next().is_none() {
-                return Err(ReadError::syntax(format!("neighbour {v} lacks its weight")));
-            }
+            let weight = match self.edge_values.then(|| words.next()) {
+                Some(None) => {
+                    return Err(ReadError::syntax(format!("neighbour {v} lacks its weight")));
+                }
+                Some(Some(word)) if self.keeps_weights => {
+                    Decimal::Point.weight(word)?.or(Some(1.0))
+                }
+                _ => None,
+            };
             let balance = fingerprint(u, v).wrapping_sub(fingerprint(v, u));
-            block.tally += Tally {
+            parsed.totals += Totals {
                 entries: 1,
-                rows: 0,
                 imbalance: balance,
+                ..Totals::default()
             };
             if u < v || self.directed {
-                block.records.push(Record::InsertEdge(u, v));
+                parsed.part.records.push(Record::InsertEdge(u, v));
+                parsed.part.annotate(weight, None);
             }
         }
         Ok(rest)
     }
 
-    /// A hub's row lists all its neighbours.
     fn row_limit(&self) -> usize {
-        128 * MAX_LINE_BYTES
+        MAX_LIST_BYTES
     }
 
     fn count_rows(&self, text: &[u8]) -> u64 {
         Lines::new(text).filter(|line| !is_comment(line)).count() as u64
     }
 
-    fn finish(&self, tally: Tally, _: &mut Notes) -> Result<u64, ReadError> {
+    fn finish(&self, totals: Totals, _: &mut Notes) -> Result<u64, ReadError> {
         check_count(
             self.vertices,
-            tally.rows,
+            totals.rows,
             "vertices, each with a row even if it is blank",
             self.line,
         )?;
         let halves = self.edges.saturating_mul(2);
         check_count(
             halves,
-            tally.entries,
+            totals.entries,
             "neighbours, two for each edge",
             self.line,
         )?;
-        if tally.imbalance != 0 {
+        if totals.imbalance != 0 {
             let cause = "some edge is listed at only one of its ends, which METIS forbids";
             return Err(ReadError::mismatch(cause));
         }
@@ -245,14 +265,23 @@ impl Grammar for Metis {
     }
 }
 
-pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
     graph.warn_of_numbering();
     graph.warn_of_directions();
-    writeln!(out, "{} {}", graph.vertices.len(), graph.adjacent_pairs)?;
+    if !graph.all_weights(|weight| weight >= 1.0 && weight.fract() == 0.0 && weight <= MAX_WEIGHT) {
+        graph.drop_weights("weights that are not whole numbers from 1");
+    }
+    let flags = if graph.is_weighted() { " 001" } else { "" };
+    writeln!(
+        out,
+        "{} {}{flags}",
+        graph.vertices.len(),
+        graph.adjacent_pairs
+    )?;
     for &vertex in &graph.vertices {
         let mut gap = "";
-        for neighbor in graph.numbered_neighbors(vertex) {
-            write!(out, "{gap}{neighbor}")?;
+        for (neighbor, weight) in graph.numbered_neighbors(vertex) {
+            write!(out, "{gap}{neighbor}{}", weight.after(" "))?;
             gap = " ";
         }
         writeln!(out)?;

@@ -1,27 +1,27 @@
 //! Update logs: `+ u v`, `- u v`, `+ v` and `- v`, with quotes around a name that holds spaces.
 
 use std::io::{self, Write};
-
-use super::table::Cell;
-use crate::io::export::Export;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
-use crate::io::block::Block;
-use crate::io::chunks::Chunks;
 use crate::io::error::excerpt;
-use crate::io::fields::{Delimiter, Fields};
-use crate::io::grammar::{Grammar, Head, Plan};
+use crate::io::export::Export;
 use crate::io::labels::is_own_id;
 use crate::io::note::Notes;
-use crate::io::pipeline::Pipeline;
-use crate::io::scan::{self, BLANK, Lines};
-use crate::io::{Format, Labels, ReadError, Record};
+use crate::io::parse::chunks::Chunks;
+use crate::io::parse::grammar::{Grammar, Head, Plan};
+use crate::io::parse::parsed::{Naming, Parsed};
+use crate::io::parse::pipeline::Pipeline;
+use crate::io::parse::supply::{Extras, Supply};
+use crate::io::table::Cell;
+use crate::io::text::fields::{Delimiter, Fields};
+use crate::io::text::scan::{self, BLANK, Lines};
+use crate::io::{Format, Labels, MAX_LINE_BYTES, ReadError, Record};
 
 struct UpdateLog;
 
-pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
+pub(crate) fn recognise(head: Head<'_>) -> bool {
     // Not only the first line: were that malformed, the signs would be read as vertices.
     let mut lines = Lines::new(head.text);
     let mut signs = ArrayVec::<bool, 3>::new();
@@ -35,12 +35,12 @@ pub(in crate::io) fn recognise(head: Head<'_>) -> bool {
     matches!(signs[..], [true, ..] | [_, true] | [_, true, true])
 }
 
-pub(in crate::io) fn plan(head: Head<'_>) -> Plan<'_> {
+pub(crate) fn plan(head: Head<'_>) -> Plan<'_> {
     Plan {
         format: Format::UpdateLog,
         grammar: Box::new(UpdateLog),
         body: Lines::new(head.text),
-        has_values: false,
+        extras: Extras::default(),
     }
 }
 
@@ -63,29 +63,42 @@ pub(in crate::io) fn plan(head: Head<'_>) -> Plan<'_> {
 /// ```
 ///
 /// # Errors
-/// At the first line that is malformed or longer than [`MAX_LINE_BYTES`](crate::io::MAX_LINE_BYTES).
+/// At the first line that is malformed or longer than [`MAX_LINE_BYTES`].
 pub fn parse_updates(log: &[u8], labels: &Labels) -> Result<Vec<Record>, ReadError> {
     let log = log.strip_prefix("\u{feff}".as_bytes()).unwrap_or(log);
-    let chunks = Chunks::new(Box::new(log));
-    let mut pipeline = Pipeline::new(chunks, 0, Arc::new(UpdateLog), labels.clone(), true);
-    let mut blocks = Vec::new();
-    while let Some(mut block) = pipeline.next(&mut Notes::default()) {
-        block.error.take().map_or(Ok(()), Err)?;
-        blocks.push(block);
+    let naming = Naming {
+        labels: labels.clone(),
+        utf8_only: true,
+        ..Naming::default()
+    };
+    if log.len() <= MAX_LINE_BYTES {
+        let mut parsed = Parsed::new(naming);
+        UpdateLog.parse(log, &mut parsed);
+        return parsed
+            .error
+            .take()
+            .map_or_else(|| Ok(parsed.into_part().records), Err);
     }
-    let mut records = Vec::with_capacity(blocks.iter().map(|block| block.records.len()).sum());
-    for block in blocks {
-        records.append(&mut block.into_records());
+    let mut pipeline = Pipeline::new(Chunks::new(Box::new(log)), 0, Arc::new(UpdateLog), naming);
+    let mut parts = Vec::new();
+    while let Some(mut parsed) = pipeline.next(&mut Notes::default()) {
+        parsed.error.take().map_or(Ok(()), Err)?;
+        parts.push(parsed);
+    }
+    let mut records =
+        Vec::with_capacity(parts.iter().map(|parsed| parsed.part.records.len()).sum());
+    for parsed in parts {
+        records.append(&mut parsed.into_part().records);
     }
     Ok(records)
 }
 
 fn is_comment(row: &[u8]) -> bool {
-    super::table::is_comment(row, true)
+    crate::io::table::is_comment(row, true)
 }
 
 impl Grammar for UpdateLog {
-    fn row<'a>(&self, text: &'a [u8], block: &mut Block) -> Result<&'a [u8], ReadError> {
+    fn row<'a>(&self, text: &'a [u8], parsed: &mut Parsed) -> Result<&'a [u8], ReadError> {
         let (line, next_line) = scan::split_line(text);
         if is_comment(line) || line.trim_ascii().is_empty() {
             return Ok(next_line);
@@ -97,27 +110,27 @@ impl Grammar for UpdateLog {
             _ if words.iter().any(|word| word.is_empty()) => {
                 Err(ReadError::syntax("a vertex has an empty name"))
             }
-            [b"+", u, v] => block.push_spelled(Record::InsertEdge(0, 0), [u, v]),
-            [b"-", u, v] => block.push_spelled(Record::RemoveEdge(0, 0), [u, v]),
-            [b"+", v] => block.push_spelled(Record::InsertVertex(0), [v]),
-            [b"-", v] => block.push_spelled(Record::RemoveVertex(0), [v]),
+            [b"+", u, v] => parsed.push_spelled(Record::InsertEdge(0, 0), [u, v]),
+            [b"-", u, v] => parsed.push_spelled(Record::RemoveEdge(0, 0), [u, v]),
+            [b"+", v] => parsed.push_spelled(Record::InsertVertex(0), [v]),
+            [b"-", v] => parsed.push_spelled(Record::RemoveVertex(0), [v]),
             _ => Err(ReadError::syntax(format!(
                 "expected `+ u v`, `- u v`, `+ v` or `- v`, found {}",
                 excerpt(line)
             ))),
         }?;
-        block.lines += fields.inner_lines;
+        parsed.lines += fields.inner_lines;
         Ok(fields.rest)
     }
 
     #[inline(always)]
-    fn plain_row<'a>(&self, text: &'a [u8], block: &mut Block) -> Option<&'a [u8]> {
+    fn plain_row<'a>(&self, text: &'a [u8], parsed: &mut Parsed) -> Option<&'a [u8]> {
         let [sign @ (b'+' | b'-'), b' ' | b'\t', pair @ ..] = text else {
             return None;
         };
         let (u, v, rest) = scan::plain_pair(pair, BLANK)?;
         let rest = scan::after_line_end(rest).filter(|_| is_own_id(u) && is_own_id(v))?;
-        block.records.push(match sign {
+        parsed.part.records.push(match sign {
             b'+' => Record::InsertEdge(u, v),
             _ => Record::RemoveEdge(u, v),
         });
@@ -130,8 +143,9 @@ impl Grammar for UpdateLog {
 }
 
 /// Writes the inserts that build the graph.
-pub(in crate::io) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(graph: &mut Export<'_>, out: &mut dyn Write) -> io::Result<()> {
     graph.warn_of_mixing();
+    graph.drop_weights("weights");
     let cell = |vertex| Cell::between_blanks(graph.label(vertex));
     for &vertex in &graph.isolated {
         writeln!(out, "+ {}", cell(vertex))?;

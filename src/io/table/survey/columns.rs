@@ -1,0 +1,171 @@
+//! Finds the leading columns that hold no vertices: row numbers, times and relations.
+
+use super::finding::{Certainty, Finding};
+use super::profile::Profile;
+use crate::io::table::column_names;
+use crate::io::table::sample::Row;
+use crate::io::text::{numerals, times};
+
+/// With fewer rows, any column counts up or shares no value by accident.
+const TELLING_ROWS: usize = 5;
+/// A column of more different values is no rating or sign.
+const MAX_RATINGS: usize = 20;
+
+struct Column<'a> {
+    position: usize,
+    name: Option<&'a [u8]>,
+    profile: Profile<'a>,
+}
+
+/// The columns of the ends, if there is reason to think that they are not the first two `free` ones.
+pub(crate) fn ends(
+    header: Option<&Row<'_>>,
+    edges: &[Row<'_>],
+    free: &[usize],
+) -> Option<Finding<[usize; 2]>> {
+    /// A row number, a date, a clock, two ends and a relation.
+    const MAX_COLUMNS: usize = 6;
+    let column = |&position: &usize| Column {
+        position,
+        name: header.map(|header| header.field(position)),
+        profile: Profile::column(edges, position),
+    };
+    let mut columns: Vec<_> = free.iter().take(MAX_COLUMNS).map(column).collect();
+    columns.retain(|column| !column.profile.all(|value| value.starts_with(b"{")));
+    let (mut reasons, mut certainty) = (Vec::new(), Certainty::Sure);
+    while let [first, second, third, rest @ ..] = &columns[..]
+        && let Some((index, holds, how_sure)) = odd_one(first, second, third, rest.first())
+    {
+        if how_sure == Certainty::Possible && !reasons.is_empty() {
+            break;
+        }
+        reasons.push(format!(
+            "column {} holds {holds}",
+            columns.remove(index).position + 1
+        ));
+        if how_sure != Certainty::Sure {
+            certainty = how_sure;
+        }
+        if how_sure == Certainty::Possible {
+            break;
+        }
+    }
+    let [source, target, ..] = &columns[..] else {
+        return None;
+    };
+    // Dates and products, say, make a graph too. Ends that share no vertex leave that open.
+    if certainty == Certainty::Sure && source.profile.shared(&target.profile) == 0 {
+        certainty = Certainty::Likely;
+    }
+    (!reasons.is_empty()).then(|| {
+        Finding::new(
+            [source.position, target.position],
+            certainty,
+            reasons.join(" and "),
+        )
+    })
+}
+
+/// Which of the first two columns holds something else than vertices, and what.
+fn odd_one(
+    first: &Column<'_>,
+    second: &Column<'_>,
+    third: &Column<'_>,
+    fourth: Option<&Column<'_>>,
+) -> Option<(usize, &'static str, Certainty)> {
+    let (a, b, c) = (&first.profile, &second.profile, &third.profile);
+    if a.values.is_empty() || c.values.is_empty() {
+        return None;
+    }
+    // Two columns of times may be the ends themselves, unless they are a date and its clock.
+    let is_one_time =
+        !holds_times(second) || b.all(times::is_clock) || (fourth.is_some() && a.shared(b) == 0);
+    if holds_times(first) && is_one_time {
+        return Some((0, "times", Certainty::Sure));
+    }
+    if !holds_times(first) && holds_times(second) {
+        return Some((1, "times", Certainty::Sure));
+    }
+    let apart = a.shared(b) == 0;
+    if a.all(times::is_recent_unix) && !b.all(times::is_recent_unix) && apart && b.is_alike(c) {
+        let is_in_order = a.is_rising() && a.distinct.len() >= TELLING_ROWS;
+        let certainty = match (
+            is_in_order,
+            b.resembles(c) || (b.is_words() && b.shared(c) > 0),
+        ) {
+            (true, true) => Certainty::Sure,
+            (false, true) => Certainty::Likely,
+            (true, false) if c.distinct.len() > MAX_RATINGS => Certainty::Likely,
+            (_, false) => Certainty::Possible,
+        };
+        return Some((0, "Unix times", certainty));
+    }
+    if let Some(certainty) = row_numbers(first, second, third) {
+        return Some((0, "row numbers", certainty));
+    }
+    if let Some(certainty) = relation(a, b, c) {
+        return Some((1, "a relation", certainty));
+    }
+    let is_foreign = apart && b.resembles(c) && a.values.len() >= TELLING_ROWS;
+    is_foreign.then_some((
+        0,
+        "none of the vertices that the next two share, as times or ids of edges would",
+        Certainty::Possible,
+    ))
+}
+
+fn holds_times(column: &Column<'_>) -> bool {
+    // Further right, `t` is as likely a target.
+    let is_named = column
+        .name
+        .is_some_and(|name| column_names::is_time(name) || (name == b"t" && column.position == 0));
+    column
+        .profile
+        .all(|value| times::is_date_or_clock(value) || (is_named && value[0].is_ascii_digit()))
+}
+
+fn row_numbers(first: &Column<'_>, second: &Column<'_>, third: &Column<'_>) -> Option<Certainty> {
+    let (a, b, c) = (&first.profile, &second.profile, &third.profile);
+    if !a.is_unique() || !a.all(numerals::is_whole) {
+        return None;
+    }
+    let are_a_pair = second
+        .name
+        .zip(third.name)
+        .is_some_and(|(one, other)| column_names::same_series(one, other));
+    let are_ends = are_a_pair || (b.is_words() && b.shared(c) > 0);
+    if first.name.is_some_and(column_names::is_row_number)
+        || (are_ends && (a.is_rising() || are_a_pair))
+    {
+        return Some(Certainty::Sure);
+    }
+    // A tree lists each vertex once too, with its parent and perhaps a weight.
+    let counts = a.is_counter() && a.values.len() >= TELLING_ROWS && b.is_alike(c);
+    match counts && b.shared(c) > 0 {
+        true if a.shared(b) == 0 && b.resembles(c) => Some(Certainty::Likely),
+        true => Some(Certainty::Possible),
+        false => None,
+    }
+}
+
+/// Whether the middle column is a few words that stand between the vertices of the outer ones.
+pub(super) fn relation(
+    left: &Profile<'_>,
+    middle: &Profile<'_>,
+    right: &Profile<'_>,
+) -> Option<Certainty> {
+    if !middle.is_words() || middle.shared(left) + middle.shared(right) > 0 || !left.is_alike(right)
+    {
+        return None;
+    }
+    let kinds = middle.distinct.len();
+    let are_few = kinds * 4 <= right.distinct.len() && kinds * 4 <= left.distinct.len();
+    // Between numbers it may as well be a user, an item and a rating.
+    match (left.is_words(), left.shared(right) > 0) {
+        (true, true) if kinds <= right.distinct.len() => Some(Certainty::Sure),
+        (false, true) if kinds == 1 || (are_few && left.resembles(right)) => Some(Certainty::Sure),
+        (_, true) => Some(Certainty::Possible),
+        (_, false) if kinds == 1 && are_few => Some(Certainty::Likely),
+        (is_words, false) => (is_words || are_few).then_some(Certainty::Possible),
+    }
+}
