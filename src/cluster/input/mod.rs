@@ -1,0 +1,4 @@
+//! Brings graph files and generated graphs into a cluster.
+
+mod load;
+mod share;
