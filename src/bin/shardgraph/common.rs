@@ -1,6 +1,7 @@
 //! The flags that every command takes.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
@@ -78,6 +79,19 @@ pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
         .filter(|seconds| (0.001..=MAX_SECONDS).contains(seconds))
         .map(Duration::from_secs_f64)
         .ok_or("expected a number of seconds, from 0.001 to a year")
+}
+
+/// Parses `--plot`. Insisting on the extension keeps a slip from overwriting the graph.
+pub(crate) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    let is_svg = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    if is_svg {
+        Ok(path)
+    } else {
+        Err("the plot is an SVG file, so its name must end in .svg")
+    }
 }
 
 /// A mistake in the arguments that clap cannot see. The command exits with 2.

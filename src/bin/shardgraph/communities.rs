@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, bail};
 use serde::{Serialize, Serializer};
+use shardgraph::VertexId;
 use shardgraph::index::{self, Community, IndexError, VertexInfo};
 use shardgraph::io::{self, Label, Labels};
 
 use crate::common::Common;
-use crate::input::Input;
-use crate::load::{self, Loaded};
+use crate::load::{self, Input, Loaded};
 use crate::output::{self, Safe};
+use crate::save::Destination;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,6 +36,12 @@ pub(crate) struct Args {
     /// A file with a `vertex weight` line for every vertex [default: a vertex weighs its degree]
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
+    /// The column of the weights in that file: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN", requires = "weights")]
+    weights_column: Option<String>,
+    /// The column of the vertices in that file
+    #[arg(long, value_name = "COLUMN", requires = "weights")]
+    weights_vertex: Option<String>,
     /// Print only communities that contain no other
     #[arg(long)]
     non_contained: bool,
@@ -44,6 +51,9 @@ pub(crate) struct Args {
     /// Treat equal weights as equal, instead of breaking ties by id
     #[arg(long)]
     merge_ties: bool,
+    /// Also write the first community to this file, as a graph
+    #[arg(long, value_name = "FILE", value_parser = Destination::parse)]
+    save: Option<Destination>,
     #[command(flatten)]
     input: Input,
 }
@@ -59,7 +69,13 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     let file = args.weights.as_ref().map(File::open).transpose();
     let file = file.with_context(|| format!("cannot open {name}"))?;
     let Loaded { graph, labels, .. } = args.input.load(common)?;
-    let weights = file.map(|file| io::read_weights(file, &labels)).transpose();
+    let options = io::ReadOptions::new()
+        .weight(args.weights_column.as_deref())
+        .source(args.weights_vertex.as_deref())
+        .decimal(args.input.flags.decimal);
+    let weights = file
+        .map(|file| io::read_weights_with(file, &labels, &options))
+        .transpose();
     let weights = weights.with_context(|| name.clone())?;
     if let Some(weights) = &weights {
         load::report(&name, weights.notes(), common);
@@ -85,6 +101,13 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
         found = found.merge_ties();
     }
 
+    let save = |first: Option<&[VertexId]>| match &args.save {
+        Some(destination) => {
+            let members = first.unwrap_or_default().iter().copied();
+            destination.save(&snapshot, members, &labels, common)
+        }
+        None => Ok(()),
+    };
     if let Some(spelling) = &args.containing {
         let Some(vertex) = labels
             .id(spelling)
@@ -92,20 +115,18 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
         else {
             bail!("the graph has no vertex {spelling}");
         };
-        print(found.best_containing(vertex).into_iter(), &labels, common)
+        let best = found.best_containing(vertex);
+        save(best.as_ref().map(|best| &best.members[..]))?;
+        print(best.into_iter(), &labels, common)
     } else if args.non_contained {
-        print(
-            found.top_non_contained(args.top).iter().cloned(),
-            &labels,
-            common,
-        )
+        let top = found.top_non_contained(args.top);
+        save(top.first().map(|first| &first.members[..]))?;
+        print(top.iter().cloned(), &labels, common)
     } else {
+        let nesting = found.nesting(args.top);
+        save(nesting.iter().next().map(|first| first.members))?;
         // Nested lists can be far larger than the graph, so only one is spelled out at a time.
-        print(
-            found.nesting(args.top).iter().map(Community::from),
-            &labels,
-            common,
-        )
+        print(nesting.iter().map(Community::from), &labels, common)
     }
 }
 

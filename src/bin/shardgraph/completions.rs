@@ -1,9 +1,8 @@
 //! `shardgraph completions`: a completion script for a shell.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::{Cli, output};
+use crate::output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,9 +17,9 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args, mut command: clap::Command) -> anyhow::Result<()> {
     // The generator panics on a failed write, so it gets a buffer rather than a pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "shardgraph", &mut script);
+    clap_complete::generate(args.shell, &mut command, "shardgraph", &mut script);
     output::print(|out| out.write_all(&script))
 }

@@ -1,40 +1,14 @@
-//! INPUT and the flags that say how to read it.
+//! What INPUT names, and the flags that say how to read it.
 
 use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
-use clap::ValueHint;
 use clap::builder::{
     OsStringValueParser, PossibleValuesParser, TypedValueParser, ValueParserFactory,
 };
 use shardgraph::generate::MAX_SCALE;
 use shardgraph::io::{Format, ReadOptions};
-
-use crate::common::Common;
-use crate::load::{self, Loaded, Records};
-
-/// The arguments of a command that needs a graph.
-#[derive(Debug, clap::Args)]
-pub(crate) struct Input {
-    /// A graph file, `-` for standard input, or a generated graph: `rmat:SCALE` or `uniform:SCALE`
-    #[arg(value_name = "INPUT", value_hint = ValueHint::FilePath)]
-    pub(crate) source: Source,
-    #[command(flatten)]
-    pub(crate) flags: ReadFlags,
-}
-
-impl Input {
-    /// Loads the input into a new graph.
-    pub(crate) fn load(&self, common: &Common) -> anyhow::Result<Loaded> {
-        load::fill(common.builder().build()?, &self.source, &self.flags, common)
-    }
-
-    /// The input's records in their own order.
-    pub(crate) fn records(&self, common: &Common) -> anyhow::Result<Records> {
-        Records::open(&self.source, &self.flags, common)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
@@ -95,6 +69,24 @@ pub(crate) struct ReadFlags {
     /// The column of each edge's second end
     #[arg(long = "target", help_heading = HEADING, value_name = "COLUMN")]
     target_column: Option<String>,
+    /// The column or attribute of each edge's weight. The weights of repeated edges add up
+    #[arg(long, help_heading = HEADING, value_name = "COLUMN")]
+    pub(crate) weight: Option<String>,
+    /// The column or attribute of each edge's time: Unix seconds or milliseconds, or ISO 8601
+    #[arg(long, help_heading = HEADING, value_name = "COLUMN")]
+    pub(crate) time: Option<String>,
+    /// Whether `.` or `,` stands before the fraction of a weight [default: as the numbers show]
+    #[arg(long, help_heading = HEADING, value_name = "CHAR")]
+    pub(crate) decimal: Option<char>,
+    /// What stands for a missing end in a table, such as NA. The row's other end becomes a vertex
+    #[arg(long, help_heading = HEADING, value_name = "TEXT", allow_hyphen_values = true)]
+    missing: Option<String>,
+    /// Keep every spelling in a table: 7.0 is not 7, and NA is a name
+    #[arg(long, help_heading = HEADING)]
+    exact_names: bool,
+    /// The file to read of a zip or tar archive [default: its one graph]
+    #[arg(long, help_heading = HEADING, value_name = "PATH")]
+    member: Option<String>,
     /// What separates a table's fields: one character, `tab` or `space`
     #[arg(long, help_heading = HEADING, value_name = "CHAR", value_parser = parse_delimiter)]
     delimiter: Option<char>,
@@ -116,6 +108,9 @@ pub(crate) struct ReadFlags {
     /// The most vertices that a file's header may declare
     #[arg(long, help_heading = HEADING, value_name = "N", default_value_t = ReadOptions::DEFAULT_MAX_DECLARED)]
     max_declared: u64,
+    /// How many times its size a file may unpack to, beyond 256 MiB
+    #[arg(long, help_heading = HEADING, value_name = "RATIO", default_value_t = ReadOptions::DEFAULT_MAX_EXPANSION)]
+    max_expansion: u64,
 }
 
 impl ReadFlags {
@@ -126,6 +121,13 @@ impl ReadFlags {
             .format(self.format)
             .source(self.source_column.as_deref())
             .target(self.target_column.as_deref())
+            .weight(self.weight.as_deref())
+            .time(self.time.as_deref())
+            .decimal(self.decimal)
+            .missing(self.missing.as_deref())
+            .exact_names(self.exact_names)
+            .member(self.member.as_deref())
+            .max_expansion(self.max_expansion)
             .delimiter(self.delimiter)
             .header(stated(self.header, self.no_header))
             .comments(stated(self.comments, self.no_comments))

@@ -1,38 +1,93 @@
-//! Brings INPUT into a graph, or hands out its records, and tells the user how it was read.
+//! Brings INPUT into a graph, and tells the user how it was read.
 
 use std::fmt::{self, Display};
 use std::fs::File;
-use std::io::{self, Read};
-use std::sync::Arc;
+use std::io;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::ensure;
+use clap::ValueHint;
 use indicatif::{HumanCount, ProgressBar, ProgressState};
-use rayon::prelude::*;
 use shardgraph::generate::{Pairs, Rmat, Uniform};
-use shardgraph::io::{Format, Labels, LoadError, Note, ReadError, ReadErrorKind, Reader, Record};
-use shardgraph::{Graph, StoreError};
+use shardgraph::io::{
+    Labels, LoadError, LoadReport, Note, ReadError, ReadErrorKind, ReadOptions, Reader,
+};
+use shardgraph::values::Sum;
+use shardgraph::{Graph, Value, cluster};
 
 use crate::common::{Common, Usage};
 use crate::input::{ReadFlags, Source};
 use crate::output;
 
 /// Fixed, so that `rmat:20` is the same graph for everyone.
-const SEED: u64 = 1;
-/// Generated pairs come in blocks that take a few milliseconds.
-const BLOCK_PAIRS: u64 = 1 << 16;
+pub(crate) const SEED: u64 = 1;
 const BAR: &str = "{bar:30} {percent:>3}%  {status}";
 const SPINNER: &str = "{spinner} {status}";
 
+/// The arguments of a command that needs a graph.
+#[derive(Debug, clap::Args)]
+pub(crate) struct Input {
+    /// A graph file, `-` for standard input, or a generated graph: `rmat:SCALE` or `uniform:SCALE`
+    #[arg(value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) flags: ReadFlags,
+}
+
+impl Input {
+    /// Loads the input into a new graph.
+    pub(crate) fn load(&self, common: &Common) -> anyhow::Result<Loaded> {
+        fill(common.builder().build()?, &self.source, &self.flags, common)
+    }
+
+    /// Like [`load`](Self::load), with the weights if the input has any to give.
+    pub(crate) fn load_with_weights(
+        &self,
+        own_weights: bool,
+        common: &Common,
+    ) -> anyhow::Result<Either> {
+        let source = &self.source;
+        let is_plain = match source {
+            Source::File(path) => cluster::is_checkpoint(path),
+            Source::Stdin => false,
+            Source::Rmat(_) | Source::Uniform(_) => true,
+        };
+        if is_plain {
+            return self.load(common).map(Either::Plain);
+        }
+        let (start, bar) = (Instant::now(), common.progress(None, SPINNER));
+        let reader = open(source, self.flags.options().own_weights(own_weights), &bar)?;
+        let loading = Loading {
+            source,
+            common,
+            start,
+            bar,
+        };
+        Ok(if reader.has_weights() {
+            let graph = common.builder().values().build()?;
+            Either::Weighted(loading.read(graph, reader, Reader::load_weighted)?)
+        } else {
+            Either::Plain(loading.read(common.builder().build()?, reader, Reader::load)?)
+        })
+    }
+}
+
 /// A graph and what is known of its input.
 #[derive(Debug)]
-pub(crate) struct Loaded {
-    pub(crate) graph: Graph,
+pub(crate) struct Loaded<E: Value = ()> {
+    pub(crate) graph: Graph<(), E>,
     pub(crate) labels: Labels,
     pub(crate) self_loops: usize,
     pub(crate) repeats: usize,
     /// Whether the input also held weights or the like, which were skipped.
     pub(crate) has_values: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum Either {
+    Plain(Loaded),
+    Weighted(Loaded<Sum<f64>>),
 }
 
 /// Loads `source` into an empty graph, with a progress bar and then a line of timing.
@@ -42,44 +97,105 @@ pub(crate) fn fill(
     flags: &ReadFlags,
     common: &Common,
 ) -> anyhow::Result<Loaded> {
-    let start = Instant::now();
-    let bar = progress(&graph, common);
-    let mut loaded = Loaded {
-        graph,
-        labels: Labels::new(),
-        self_loops: 0,
-        repeats: 0,
-        has_values: false,
+    let (start, bar) = (Instant::now(), common.progress(None, SPINNER));
+    let loading = Loading {
+        source,
+        common,
+        start,
+        bar,
     };
-    let refused = match Generated::new(source) {
-        Some(pairs) => pairs.fill(&mut loaded, flags.directed, &bar)?,
-        None => {
-            let mut reader = open(source, flags, &bar)?;
-            let outcome = reader.load(&loaded.graph);
-            bar.finish_and_clear();
-            report(source, reader.notes(), common);
-            let done = outcome.map_err(|error| match error {
-                LoadError::Read { error, .. } => refusal(source, &error),
-                other => other.into(),
-            })?;
-            (loaded.self_loops, loaded.repeats) = (done.self_loops, done.repeats);
-            (loaded.labels, loaded.has_values) = (reader.labels().clone(), reader.has_values());
-            done.refused
+    match *source {
+        Source::Rmat(scale) => loading.generate(graph, Rmat::new(scale, SEED), flags.directed),
+        Source::Uniform(scale) => {
+            loading.generate(graph, Uniform::new(scale, SEED), flags.directed)
         }
-    };
-    bar.finish_and_clear();
-    ensure!(
-        refused == 0,
-        "{source}: the graph has more vertices than the store's limit"
-    );
-    let summary = loaded.graph.summary();
-    common.note(format_args!(
-        "loaded {} vertices and {} edges in {:.2} s",
-        HumanCount(summary.vertices as u64),
-        HumanCount(summary.edges as u64),
-        start.elapsed().as_secs_f64()
-    ));
-    Ok(loaded)
+        Source::File(ref path) if cluster::is_checkpoint(path) => loading.restore(graph, path),
+        Source::File(_) | Source::Stdin => loading.read(
+            graph,
+            open(source, flags.options(), &loading.bar)?,
+            Reader::load,
+        ),
+    }
+}
+
+struct Loading<'a> {
+    source: &'a Source,
+    common: &'a Common,
+    start: Instant,
+    bar: ProgressBar,
+}
+
+impl Loading<'_> {
+    fn read<E: Value>(
+        &self,
+        graph: Graph<(), E>,
+        mut reader: Reader<'static>,
+        load: impl FnOnce(&mut Reader<'static>, &Graph<(), E>) -> Result<LoadReport, LoadError>,
+    ) -> anyhow::Result<Loaded<E>> {
+        watch(&self.bar, &graph);
+        let outcome = load(&mut reader, &graph);
+        self.bar.finish_and_clear();
+        report(self.source, reader.notes(), self.common);
+        let done = outcome.map_err(|error| match error {
+            LoadError::Read { error, .. } => refusal(self.source, &error),
+            other => other.into(),
+        })?;
+        self.conclude(&graph, done.refused)?;
+        Ok(Loaded {
+            graph,
+            labels: reader.labels().clone(),
+            self_loops: done.self_loops,
+            repeats: done.repeats,
+            has_values: reader.has_values(),
+        })
+    }
+
+    fn generate(&self, graph: Graph, pairs: impl Pairs, directed: bool) -> anyhow::Result<Loaded> {
+        watch(&self.bar, &graph);
+        set_length(&self.bar, pairs.len());
+        let left_out = pairs.insert_into(&graph, directed, |sent| self.bar.inc(sent))?;
+        self.bar.finish_and_clear();
+        self.conclude(&graph, left_out.refused)?;
+        Ok(Loaded {
+            graph,
+            labels: Labels::new(),
+            self_loops: left_out.self_loops,
+            repeats: left_out.repeats,
+            has_values: false,
+        })
+    }
+
+    /// Loads the checkpoint of a cluster.
+    fn restore(&self, graph: Graph, directory: &Path) -> anyhow::Result<Loaded> {
+        watch(&self.bar, &graph);
+        let labels = Labels::new();
+        cluster::load_checkpoint(directory, &graph, &labels)?;
+        self.bar.finish_and_clear();
+        self.conclude(&graph, 0)?;
+        Ok(Loaded {
+            graph,
+            labels,
+            self_loops: 0,
+            repeats: 0,
+            has_values: false,
+        })
+    }
+
+    fn conclude<E: Value>(&self, graph: &Graph<(), E>, refused: usize) -> anyhow::Result<()> {
+        ensure!(
+            refused == 0,
+            "{}: the graph has more vertices than the store's limit",
+            self.source
+        );
+        let summary = graph.summary();
+        self.common.note(format_args!(
+            "loaded {} vertices and {} edges in {:.2} s",
+            HumanCount(summary.vertices as u64),
+            HumanCount(summary.edges as u64),
+            self.start.elapsed().as_secs_f64()
+        ));
+        Ok(())
+    }
 }
 
 /// Prints the notes on a file: warnings always, the others unless `--quiet`.
@@ -93,7 +209,7 @@ pub(crate) fn report(file: impl Display, notes: &[Note], common: &Common) {
     }
 }
 
-fn refusal(source: &Source, error: &ReadError) -> anyhow::Error {
+pub(crate) fn refusal(source: &Source, error: &ReadError) -> anyhow::Error {
     let message = format!("{source}: {error}");
     // With a line, the option is well formed and it is the file that does not fit.
     if error.kind() == ReadErrorKind::Options && error.line().is_none() {
@@ -103,11 +219,10 @@ fn refusal(source: &Source, error: &ReadError) -> anyhow::Error {
     }
 }
 
-/// A bar that reads the rate and the max degree off the graph whenever it is drawn.
-fn progress(graph: &Graph, common: &Common) -> ProgressBar {
-    let bar = common.progress(None, SPINNER);
+/// Makes the bar read the rate and the max degree off the graph whenever it is drawn.
+fn watch<E: Value>(bar: &ProgressBar, graph: &Graph<(), E>) {
     if bar.is_hidden() {
-        return bar;
+        return;
     }
     let graph = graph.clone();
     let status = move |state: &ProgressState, out: &mut dyn fmt::Write| {
@@ -123,7 +238,6 @@ fn progress(graph: &Graph, common: &Common) -> ProgressBar {
     };
     bar.set_style(bar.style().with_key("status", status));
     bar.enable_steady_tick(Duration::from_millis(100));
-    bar
 }
 
 fn set_length(bar: &ProgressBar, length: u64) {
@@ -132,142 +246,19 @@ fn set_length(bar: &ProgressBar, length: u64) {
 }
 
 /// Opens a file or standard input. The bar follows the bytes as they are stored.
-fn open(source: &Source, flags: &ReadFlags, bar: &ProgressBar) -> anyhow::Result<Reader<'static>> {
-    let mut options = flags.options();
-    let bytes: Box<dyn Read + Send> = if let Source::File(path) = source {
+fn open(
+    source: &Source,
+    options: ReadOptions,
+    bar: &ProgressBar,
+) -> anyhow::Result<Reader<'static>> {
+    let reader = if let Source::File(path) = source {
         let file = File::open(path).map_err(|error| refusal(source, &error.into()))?;
         if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
             set_length(bar, metadata.len());
         }
-        options = options.file_name(path);
-        Box::new(file)
+        Reader::seekable(bar.wrap_read(file), &options.file_name(path))
     } else {
-        Box::new(io::stdin())
+        Reader::new(bar.wrap_read(io::stdin()), &options)
     };
-    Reader::new(bar.wrap_read(bytes), &options).map_err(|error| refusal(source, &error))
-}
-
-/// The pairs of `rmat:SCALE` or `uniform:SCALE`, in blocks.
-#[derive(Clone)]
-struct Generated {
-    pair: Arc<dyn Fn(u64) -> (u64, u64) + Send + Sync>,
-    len: u64,
-}
-
-impl Generated {
-    fn new(source: &Source) -> Option<Self> {
-        match *source {
-            Source::Rmat(scale) => Some(Self::of(Rmat::new(scale, SEED))),
-            Source::Uniform(scale) => Some(Self::of(Uniform::new(scale, SEED))),
-            Source::File(_) | Source::Stdin => None,
-        }
-    }
-
-    fn of(pairs: impl Pairs + Send + Sync + 'static) -> Self {
-        let len = pairs.len();
-        let pair = Arc::new(move |i| pairs.pair(i));
-        Self { pair, len }
-    }
-
-    fn blocks(&self) -> u64 {
-        self.len.div_ceil(BLOCK_PAIRS)
-    }
-
-    fn block(&self, block: u64) -> impl Iterator<Item = (u64, u64)> {
-        (block * BLOCK_PAIRS..self.len.min((block + 1) * BLOCK_PAIRS)).map(&*self.pair)
-    }
-
-    /// Inserts all pairs from several producers, and returns how many were refused.
-    fn fill(
-        &self,
-        loaded: &mut Loaded,
-        directed: bool,
-        bar: &ProgressBar,
-    ) -> Result<usize, StoreError> {
-        set_length(bar, self.blocks());
-        let producers = rayon::current_num_threads();
-        let produce = |first: usize| {
-            let (mut writer, mut self_loops) = (loaded.graph.writer(), 0);
-            for block in (first as u64..self.blocks()).step_by(producers) {
-                for (u, v) in self.block(block) {
-                    self_loops += usize::from(u == v);
-                    writer.push(Record::InsertEdge(u, v).to_update(directed))?;
-                }
-                bar.inc(1);
-            }
-            Ok((self_loops, writer.flush()?.refused))
-        };
-        let counts = (0..producers).into_par_iter().map(produce);
-        let (self_loops, refused) =
-            counts.try_reduce(|| (0, 0), |a, b| Ok((a.0 + b.0, a.1 + b.1)))?;
-        loaded.self_loops = self_loops;
-        loaded.repeats = self.len as usize - self_loops - loaded.graph.summary().edges;
-        Ok(refused)
-    }
-}
-
-/// The records of an input in its own order, a block at a time. Notes are printed as they arise.
-pub(crate) struct Records {
-    origin: Origin,
-    source: Source,
-    common: Common,
-}
-
-enum Origin {
-    File {
-        reader: Reader<'static>,
-        reported: usize,
-    },
-    Generated {
-        pairs: Generated,
-        next: u64,
-    },
-}
-
-impl Records {
-    pub(crate) fn open(
-        source: &Source,
-        flags: &ReadFlags,
-        common: &Common,
-    ) -> anyhow::Result<Self> {
-        let origin = match Generated::new(source) {
-            Some(pairs) => Origin::Generated { pairs, next: 0 },
-            None => Origin::File {
-                reader: open(source, flags, &ProgressBar::hidden())?,
-                reported: 0,
-            },
-        };
-        let (source, common) = (source.clone(), common.clone());
-        Ok(Self {
-            origin,
-            source,
-            common,
-        })
-    }
-
-    pub(crate) fn is_checkpoint(&self) -> bool {
-        matches!(&self.origin, Origin::File { reader, .. } if reader.format() == Format::Checkpoint)
-    }
-}
-
-impl Iterator for Records {
-    type Item = anyhow::Result<Vec<Record>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        match &mut self.origin {
-            Origin::File { reader, reported } => {
-                let block = reader.next();
-                report(&self.source, &reader.notes()[*reported..], &self.common);
-                *reported = reader.notes().len();
-                Some(block?.map_err(|error| refusal(&self.source, &error)))
-            }
-            Origin::Generated { pairs, next } => (*next < pairs.blocks()).then(|| {
-                *next += 1;
-                Ok(pairs
-                    .block(*next - 1)
-                    .map(|(u, v)| Record::InsertEdge(u, v))
-                    .collect())
-            }),
-        }
-    }
+    reader.map_err(|error| refusal(source, &error))
 }

@@ -3,20 +3,29 @@
 mod common;
 mod communities;
 mod completions;
+mod components;
 mod convert;
 mod cores;
 mod input;
 mod load;
 mod order;
 mod output;
+mod parts;
+mod per_vertex;
+mod rank;
 mod replay;
+mod save;
 mod serve;
+mod signals;
+mod span;
+mod spread;
 mod stats;
 mod stress;
+mod triangles;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use shardgraph::BuildError;
 
 use common::Common;
@@ -48,6 +57,9 @@ enum Command {
     Cores(cores::Args),
     Order(order::Args),
     Communities(communities::Args),
+    Rank(rank::Args),
+    Components(components::Args),
+    Triangles(triangles::Args),
     Replay(replay::Args),
     Convert(convert::Args),
     Serve(serve::Args),
@@ -62,11 +74,14 @@ fn run(Cli { command, common }: Cli) -> anyhow::Result<()> {
         Command::Cores(args) => cores::run(args, &common),
         Command::Order(args) => order::run(args, &common),
         Command::Communities(args) => communities::run(args, &common),
+        Command::Rank(args) => rank::run(args, &common),
+        Command::Components(args) => components::run(args, &common),
+        Command::Triangles(args) => triangles::run(args, &common),
         Command::Replay(args) => replay::run(args, &common),
         Command::Convert(args) => convert::run(args, &common),
         Command::Serve(args) => serve::run(args, &common),
         Command::Stress(args) => stress::run(args, &common),
-        Command::Completions(args) => completions::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }
 

@@ -3,10 +3,12 @@
 //! Names come from files, so nothing printed here holds a raw character that a terminal would obey.
 //! A reader that closes the pipe ends the command quietly.
 
-use std::fmt::{self, Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
+pub(crate) use shardgraph::printable::Safe;
+use shardgraph::printable::write_json;
 
 /// Whoever read standard output has left. `main` takes this for success.
 #[derive(Debug, thiserror::Error)]
@@ -25,12 +27,7 @@ pub(crate) fn print<T>(body: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> an
 
 /// Prints `value` as one line of JSON.
 pub(crate) fn json(value: &impl Serialize) -> anyhow::Result<()> {
-    print(|out| {
-        value.serialize(&mut serde_json::Serializer::with_formatter(
-            &mut *out, SafeJson,
-        ))?;
-        writeln!(out)
-    })
+    print(|out| write_json(out, value))
 }
 
 /// Prints a line on standard error. There is nowhere to report a failure to do so.
@@ -42,48 +39,4 @@ pub(crate) fn tell(message: impl Display) {
 /// Prints a warning on standard error, even under `--quiet`.
 pub(crate) fn warn(message: impl Display) {
     tell(format_args!("warning: {message}"));
-}
-
-/// Displays its content with control characters escaped, as in `\n` and `\u{1b}`.
-pub(crate) struct Safe<T>(pub(crate) T);
-
-impl<T: Display> Display for Safe<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.0.to_string();
-        if !text.contains(steers_terminal) {
-            return f.pad(&text);
-        }
-        let mut escaped = String::new();
-        for c in text.chars() {
-            if steers_terminal(c) {
-                write!(escaped, "{}", c.escape_default())?;
-            } else {
-                escaped.push(c);
-            }
-        }
-        f.pad(&escaped)
-    }
-}
-
-/// Control characters, and the marks that reverse the direction of the text after them.
-fn steers_terminal(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// Compact JSON that also escapes the control characters which JSON itself allows.
-pub(crate) struct SafeJson;
-
-impl serde_json::ser::Formatter for SafeJson {
-    fn write_string_fragment<W: Write + ?Sized>(
-        &mut self,
-        out: &mut W,
-        text: &str,
-    ) -> io::Result<()> {
-        let mut written = 0;
-        for (at, c) in text.char_indices().filter(|&(_, c)| steers_terminal(c)) {
-            write!(out, "{}\\u{:04x}", &text[written..at], u32::from(c))?;
-            written = at + c.len_utf8();
-        }
-        out.write_all(&text.as_bytes()[written..])
-    }
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use shardgraph::io::Label;
+use shardgraph::cluster::Cluster;
+use shardgraph::io::{Label, LoadReport};
 use shardgraph::{DegreeCount, VertexDegree, order};
 
 use crate::common::Common;
-use crate::input::Input;
-use crate::load::Loaded;
+use crate::load::{Input, Loaded};
 use crate::output::{self, Safe};
+use crate::spread::Spread;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +31,8 @@ pub(crate) struct Args {
     /// How many vertices of highest degree to list
     #[arg(long, value_name = "N", default_value_t = 10)]
     top: usize,
+    #[command(flatten)]
+    spread: Spread,
 }
 
 #[derive(Debug, Serialize)]
@@ -53,8 +56,15 @@ struct Top {
 }
 
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
-    let loaded = args.input.load(common)?;
-    let stats = Stats::of(&loaded, args.top);
+    let stats = if args.spread.is_asked() {
+        let ask = |cluster: &Cluster, loaded| Stats::of_cluster(cluster, loaded, args.top);
+        match args.spread.load("stats", &args.input, common, ask)? {
+            Some(stats) => stats,
+            None => return Ok(()),
+        }
+    } else {
+        Stats::of(&args.input.load(common)?, args.top)
+    };
     if common.json {
         output::json(&stats)
     } else {
@@ -86,6 +96,23 @@ impl Stats {
             repeats: loaded.repeats,
             histogram,
         }
+    }
+
+    fn of_cluster(cluster: &Cluster, loaded: LoadReport, top: usize) -> anyhow::Result<Self> {
+        let (summary, top) = (cluster.summary()?, cluster.top_degree(top)?.entries);
+        let labels = cluster.labels(&Vec::from_iter(top.iter().map(|entry| entry.vertex)))?;
+        let spelled = |(vertex, VertexDegree { degree, .. })| Top { vertex, degree };
+        Ok(Self {
+            vertices: summary.vertices,
+            edges: summary.edges,
+            max_degree: summary.max_degree.map_or(0, |max| max.degree),
+            min_degree: summary.min_degree.map_or(0, |min| min.degree),
+            degeneracy: cluster.peel()?.degeneracy(),
+            top: labels.into_iter().zip(top).map(spelled).collect(),
+            self_loops: loaded.self_loops,
+            repeats: loaded.repeats,
+            histogram: cluster.degree_histogram()?.entries,
+        })
     }
 
     fn print(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -4,7 +4,6 @@
 //! entry. The fill is never listed, so time and file size do not grow with it.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 
 use shardgraph::Snapshot;
 use shardgraph::order::Elimination;
@@ -17,19 +16,6 @@ const HEADING: usize = 64;
 /// From Okabe and Ito's palette, which colour-blind readers can tell apart.
 const ENTRY_INK: &str = "#0072b2";
 const FILL_INK: &str = "#e69f00";
-
-/// Parses `--plot`. Insisting on the extension keeps a slip from overwriting the graph.
-pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(text);
-    let is_svg = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    if is_svg {
-        Ok(path)
-    } else {
-        Err("the plot is an SVG file, so its name must end in .svg")
-    }
-}
 
 /// The graph in the order of its ids on the left and in `after`'s on the right, each with its fill.
 pub(super) fn draw(snapshot: &Snapshot, after: &Elimination, method: &str) -> String {

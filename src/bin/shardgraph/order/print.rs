@@ -6,6 +6,7 @@ use shardgraph::VertexId;
 use shardgraph::io::Labels;
 use shardgraph::order::{Elimination, TreeDecomposition};
 
+use super::figures::Figures;
 use crate::output::{self, Safe};
 
 pub(super) fn lines(order: &[VertexId], labels: &Labels) -> anyhow::Result<()> {
@@ -60,21 +61,14 @@ pub(super) fn pace(elimination: &Elimination, labels: &Labels) -> anyhow::Result
 pub(super) fn json(
     method: &str,
     order: &[VertexId],
-    elimination: Option<&Elimination>,
-    with_decomposition: bool,
+    figures: &Figures,
+    decomposed: Option<&Elimination>,
     labels: &Labels,
 ) -> anyhow::Result<()> {
-    let decomposition = elimination
-        .filter(|_| with_decomposition)
-        .map(Elimination::tree_decomposition);
+    let decomposition = decomposed.map(Elimination::tree_decomposition);
     output::json(&Report {
         method,
-        cost: elimination.map(|elimination| Cost {
-            fill_edges: elimination.fill(),
-            width: elimination.width(),
-            factor_entries: elimination.factor_entries(),
-            flops: elimination.flops(),
-        }),
+        figures,
         order: Spelled(order, labels),
         bags: decomposition
             .as_ref()
@@ -87,20 +81,12 @@ pub(super) fn json(
 struct Report<'a> {
     method: &'a str,
     #[serde(flatten)]
-    cost: Option<Cost>,
+    figures: &'a Figures,
     order: Spelled<'a, &'a [VertexId]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bags: Option<Bags<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bag_edges: Option<&'a [(usize, usize)]>,
-}
-
-#[derive(Serialize)]
-struct Cost {
-    fill_edges: u64,
-    width: usize,
-    factor_entries: u64,
-    flops: u128,
 }
 
 /// Vertices, as the input spelled them.

@@ -1,65 +1,46 @@
 //! `shardgraph serve`: the store behind HTTP, from its flags to its last save.
-//!
-//! The executor's threads only move bytes and read the summary. Whatever can block or take long
-//! runs on a blocking thread, under a bound: see [`lane`] for queries and [`updates`] for batches.
 
-mod answer;
-mod batch;
-mod capacity;
-mod communities;
-mod connections;
-mod guard;
-mod indexes;
-mod lane;
+mod data;
 mod limits;
-mod metrics;
-mod order;
-mod outbox;
-mod page;
-mod problem;
-mod reads;
-mod routes;
-mod saver;
-mod socket;
-mod updates;
+mod stream;
+mod token;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::pin::pin;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow, ensure};
 use clap::ValueHint;
-use shardgraph::Graph;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use shardgraph::durable::Directory;
 use shardgraph::io::Labels;
+use shardgraph::io::checkpoint::CheckpointError;
+use shardgraph::server::{CheckpointFile, Server, ServerBuilder, ServerError};
+use shardgraph::stream::WeightedGraph;
+use shardgraph::{Graph, Summary, Value};
 use tokio::net::TcpListener;
-use tokio::sync::watch;
 
-use self::capacity::Capacity;
-use self::guard::Guard;
-use self::indexes::Indexes;
-use self::lane::Lane;
-use self::limits::Limits;
-use self::metrics::Metrics;
-use self::outbox::Outbox;
-use self::saver::{CheckpointFile, Saver};
-use self::updates::Intake;
+use self::data::DataFlags;
+use self::limits::LimitFlags;
+use self::stream::StreamFlags;
 use crate::common::{Common, parse_seconds};
 use crate::input::{ReadFlags, Source};
+use crate::signals::Signals;
 use crate::{load, output};
 
 const EXAMPLES: &str = "\
 Examples:
   shardgraph serve friends.csv                  Then open http://127.0.0.1:7171
-  shardgraph serve --checkpoint graph.sg        Keep the graph across restarts
+  shardgraph serve --data graph/                Keep every acknowledged update, through any crash
+  shardgraph serve --weighted --window 1h       Add up weights, and keep the last hour
+  producer | shardgraph serve --follow -        Keep reading a stream
   curl --data-binary '+ ada bob' http://127.0.0.1:7171/updates
   curl http://127.0.0.1:7171/summary
 
 The server describes its routes at /openapi.json.";
-
-/// Reads that take about as long as the commit that they wait for. They mostly sleep, so there may
-/// be more of them than cores.
-const BRIEF_READS: usize = 16;
 
 /// Serve a graph over HTTP, with a live page
 #[derive(Debug, clap::Args)]
@@ -81,9 +62,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "60", requires = "checkpoint", value_parser = parse_seconds)]
     checkpoint_every: Duration,
     #[command(flatten)]
+    stream: StreamFlags,
+    #[command(flatten)]
     flags: ReadFlags,
     #[command(flatten)]
-    limits: Limits,
+    data: DataFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -97,57 +82,11 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
     address.ok_or("expected an IP address and a port, as in 127.0.0.1:7171 or [::1]:7171")
 }
 
-/// What all requests share.
-struct Server {
-    graph: Graph,
-    labels: Labels,
-    /// Whether `+ u v` inserts an arc, unless a request says otherwise.
-    directed: bool,
-    limits: Limits,
-    guard: Guard,
-    intake: Intake,
-    outbox: Outbox,
-    capacity: Capacity,
-    indexes: Indexes,
-    brief: Lane,
-    heavy: Lane,
-    metrics: Metrics,
-    /// Turns true, for good, when the server is told to stop.
-    stopping: watch::Sender<bool>,
-}
-
-/// The first argument of a handler.
-type Shared = axum::extract::State<Arc<Server>>;
-
-impl Server {
-    fn new(graph: Graph, labels: Labels, guard: Guard, args: &Args) -> Self {
-        let limits = args.limits;
-        Self {
-            capacity: Capacity::new(limits),
-            intake: Intake::new(limits.max_body),
-            outbox: Outbox::new(limits.max_answer_memory),
-            indexes: Indexes::default(),
-            brief: Lane::new(BRIEF_READS),
-            heavy: Lane::new(limits.max_queries),
-            metrics: Metrics::default(),
-            stopping: watch::Sender::new(false),
-            directed: args.flags.directed,
-            graph,
-            labels,
-            limits,
-            guard,
-        }
-    }
-
-    /// Completes once the server has been told to stop.
-    async fn told_to_stop(&self) {
-        let _ = self.stopping.subscribe().wait_for(|&stop| stop).await;
-    }
-}
-
 pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     // Whatever can be refused at once comes before a load that may take minutes.
-    let guard = Guard::new(args.listen.ip(), args.token_file.as_deref())?;
+    let access = token::access(args.listen.ip(), args.token_file.as_deref())?;
+    args.stream.check(args.source.as_ref())?;
+    args.data.check(args.checkpoint.is_some())?;
     let file = args.checkpoint.as_deref().map(CheckpointFile::claim);
     let file = file.transpose()?;
     let runtime = tokio::runtime::Builder::new_multi_thread()
@@ -159,47 +98,139 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     let listener = runtime.block_on(TcpListener::bind(args.listen));
     let listener = listener.with_context(|| format!("cannot listen on {}", args.listen))?;
 
-    let graph = common.builder().build()?;
-    let labels = fill(&graph, file.as_ref(), &args, common)?;
-    let server = Arc::new(Server::new(graph, labels, guard, &args));
-    let saver = file.map(|file| Saver::start(file, &server, args.checkpoint_every, common));
-    let saver = saver.transpose()?;
+    let limits = args.limits.into();
+    let (server, labels) = match args.stream.values(&args.flags) {
+        None => {
+            let graph = common.builder().build()?;
+            let load = |source| Ok(load::fill(graph.clone(), source, &args.flags, common)?.labels);
+            let (server, directory) = (Server::builder(graph.clone()), args.data.lock(&limits)?);
+            fill(
+                server,
+                &graph,
+                (directory, file.as_ref()),
+                args.source.as_ref(),
+                load,
+                common,
+            )?
+        }
+        Some(values) => {
+            let graph: WeightedGraph = common.builder().values().build()?;
+            let load = |source| stream::load(&graph, values, source, &args.flags, common);
+            let server = Server::with_values(graph.clone(), values);
+            let directory = args.data.lock(&limits)?.map(Directory::windowed);
+            fill(
+                server,
+                &graph,
+                (directory, file.as_ref()),
+                args.source.as_ref(),
+                load,
+                common,
+            )?
+        }
+    };
+    let teller = common.clone();
+    let mut server = server
+        .labels(labels.clone())
+        .directed(args.flags.directed)
+        .limits(limits)
+        .access(access)
+        .on_notice(move |notice| {
+            if notice.is_warning() {
+                output::warn(notice)
+            } else {
+                teller.note(notice)
+            }
+        });
+    if let Some(file) = file {
+        server = server.checkpoint(file, args.checkpoint_every);
+    }
+    let server = server.build()?;
+
+    let has_failed = (args.stream).follow(server.follower(), &args.flags, &labels, common)?;
 
     let served = runtime.block_on(async {
         // Before the address is out, so that whoever reads it can already stop the server cleanly.
-        let signals = connections::Signals::new().context("cannot watch for signals")?;
+        let mut signals = Signals::new().context("cannot watch for signals")?;
         announce(listener.local_addr()?, common)?;
-        connections::serve(listener, signals, &server, common).await;
-        anyhow::Ok(())
+        let mut serving = pin!(server.serve(listener));
+        loop {
+            tokio::select! {
+                served = &mut serving => return anyhow::Ok(served?),
+                () = signals.next() => server.stop(),
+            }
+        }
     });
-    // An abandoned query need not hold up the exit. Once the graph is closed, no batch can be
-    // acknowledged that the last save would miss.
+    // An abandoned query need not hold up the exit.
     runtime.shutdown_background();
-    let closed = server.graph.close();
-    saver.map(Saver::finish).transpose()?;
-    closed?;
-    served
+    server.close()?;
+    served?;
+    ensure!(
+        !has_failed.load(Relaxed),
+        "the followed input was not read to its end"
+    );
+    Ok(())
 }
 
-/// Loads the checkpoint, or else INPUT.
-fn fill(
-    graph: &Graph,
-    file: Option<&CheckpointFile>,
-    args: &Args,
+/// Recovers the directory or restores the checkpoint, or else loads INPUT.
+fn fill<'a, V, E>(
+    server: ServerBuilder,
+    graph: &Graph<V, E>,
+    (directory, file): (Option<Directory<V, E>>, Option<&CheckpointFile>),
+    source: Option<&'a Source>,
+    load: impl FnOnce(&'a Source) -> anyhow::Result<Labels>,
     common: &Common,
-) -> anyhow::Result<Labels> {
-    let restored = file.map(|file| file.load(graph, common)).transpose()?;
-    match (restored.flatten(), &args.source) {
-        (Some(labels), Some(source)) => {
-            output::warn(format_args!(
-                "{source} is not read, because the checkpoint exists"
-            ));
-            Ok(labels)
+) -> anyhow::Result<(ServerBuilder, Labels)>
+where
+    V: Value + Serialize + DeserializeOwned,
+    E: Value + Serialize + DeserializeOwned,
+{
+    let restored = file
+        .map(|file| restore(file, graph, common))
+        .transpose()?
+        .flatten();
+    let reason = match &directory {
+        Some(directory) => (!directory.is_new()).then_some("the directory holds a graph"),
+        None => restored.as_ref().map(|_| "the checkpoint exists"),
+    };
+    let labels = match (source, reason) {
+        (Some(source), None) => load(source)?,
+        (Some(source), Some(reason)) => {
+            output::warn(format_args!("{source} is not read, because {reason}"));
+            restored.unwrap_or_default()
         }
-        (Some(labels), None) => Ok(labels),
-        (None, Some(source)) => Ok(load::fill(graph.clone(), source, &args.flags, common)?.labels),
-        (None, None) => Ok(Labels::new()),
+        (None, _) => restored.unwrap_or_default(),
+    };
+    let server = match directory {
+        Some(directory) => server.durable(&data::open(directory, graph, &labels, common)?),
+        None => server,
+    };
+    Ok((server, labels))
+}
+
+fn restore<V: Value + DeserializeOwned, E: Value + DeserializeOwned>(
+    file: &CheckpointFile,
+    graph: &Graph<V, E>,
+    common: &Common,
+) -> anyhow::Result<Option<Labels>> {
+    let labels = file.restore(graph).map_err(|error| match error {
+        ServerError::WouldLose(..) => {
+            anyhow!("{error}; give it as INPUT, and another file as --checkpoint, or --weighted if a server with values saved it")
+        }
+        ServerError::Restore(_, ref cause) if matches!(cause.downcast_ref(), Some(CheckpointError::Value { .. })) => {
+            anyhow!("{error}: {cause}; give it as INPUT, and another file as --checkpoint")
+        }
+        error => error.into(),
+    })?;
+    if labels.is_some() {
+        let Summary {
+            vertices, edges, ..
+        } = graph.summary();
+        let name = file.path().display();
+        common.note(format_args!(
+            "loaded {vertices} vertices and {edges} edges from {name}"
+        ));
     }
+    Ok(labels)
 }
 
 fn announce(address: SocketAddr, common: &Common) -> anyhow::Result<()> {
