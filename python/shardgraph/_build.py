@@ -1,0 +1,96 @@
+"""New graphs from files, NetworkX and SciPy."""
+
+import warnings
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._graph import Graph
+from ._types import Path
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def read(
+    path: Path,
+    *,
+    directed: bool = False,
+    weighted: bool = False,
+    window: timedelta | float | None = None,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    time: str | int | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Graph:
+    """Load a graph file or a checkpoint, whose format is recognised by its content.
+
+    `source`, `target`, `weight` and `time` are columns, by name or by number from 1.
+    `weighted` alone takes the weights that the format itself has. `window` and `time`
+    go together. A vertex that is spelled as a plain number becomes an int.
+
+    Raises `OSError` if the file cannot be read, and `ValueError` with the line if it
+    is malformed.
+    """
+    if (window is None) != (time is None):
+        raise ValueError("window and time go together")
+    graph = Graph(weighted=weighted or weight is not None, window=window)
+    columns = {"source": source, "target": target, "weight": weight, "time": time}
+    settings = {
+        **{key: None if name is None else str(name) for key, name in columns.items()},
+        "directed": directed,
+        "format": format,
+        "delimiter": delimiter,
+        "header": header,
+        "encoding": encoding,
+    }
+    for warning in graph._read(path, settings):
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return graph
+
+
+def from_networkx(graph: "networkx.Graph[Any]", *, weight: str | None = None) -> Graph:
+    """Copy a NetworkX graph, whose nodes must be ints from 0 or strings.
+
+    `weight` names the attribute to keep, which is 1 where it is absent. Parallel edges
+    become one, with the sum of their weights. Self loops are left out with a warning.
+    """
+    copy = Graph(weighted=weight is not None)
+    copy.insert_vertices(graph.nodes())
+    rows = graph.edges() if weight is None else graph.edges(data=weight, default=1)
+    loops = copy.insert_edges(rows, directed=graph.is_directed()).refused
+    if loops:
+        warnings.warn(f"self loops were left out: {loops}", stacklevel=2)
+    return copy
+
+
+def from_scipy(matrix: Any, *, directed: bool = False, weighted: bool = False) -> Graph:
+    """Make a graph on the vertices 0 to n - 1 from a square matrix's stored entries.
+
+    The diagonal is left out. Unless `directed`, an entry on either side of it makes an
+    edge, and a `weighted` matrix must be symmetric or triangular.
+    """
+    from scipy.sparse import coo_array
+
+    entries: Any = coo_array(matrix)
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
+        raise ValueError(f"expected a square matrix, not the shape {entries.shape}")
+    kept = entries.row != entries.col
+    above = entries.row < entries.col
+    if weighted and not directed and above.any() and (kept & ~above).any():
+        if (entries != entries.T).nnz:
+            raise ValueError("the matrix is not symmetric: pass directed=True")
+        kept = above
+    weights = entries.data[kept] if weighted else None
+    if weights is not None and weights.dtype == bool:
+        weights = weights.astype(np.float64)
+    graph = Graph(weighted=weighted)
+    graph.insert_vertices(np.arange(entries.shape[0]))
+    sources, targets = entries.row[kept], entries.col[kept]
+    graph.insert_edges(sources, targets, weights=weights, directed=directed)
+    return graph
