@@ -7,10 +7,15 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Instant;
 use std::{array, env, thread};
 
 use anyhow::{Context, Result, ensure};
+use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
 use shardgraph::generate::{Pairs, Rmat, Uniform};
 use shardgraph::io::{self, Format, Labels, ReadOptions, Reader};
 use shardgraph::{Graph, Update};
@@ -27,6 +32,7 @@ fn main() -> Result<()> {
     }
     let directory = tempfile::tempdir()?;
     text_against_memory(directory.path())?;
+    parquet_against_generated(directory.path())?;
     growth(directory.path())
 }
 
@@ -61,6 +67,44 @@ fn ingest(graph: &Graph, pairs: &[(u64, u64)]) -> Result<()> {
         other.join().expect("a producer does not panic")?;
         Ok(())
     })
+}
+
+fn parquet_against_generated(directory: &Path) -> Result<()> {
+    let path = directory.join("rmat.parquet");
+    let shardgraph = || Command::new(env!("CARGO_BIN_EXE_shardgraph"));
+    // In the generator's order: `convert` would sort the edges, which makes them easier to ingest.
+    write_parquet(&path, &Rmat::new(20, 1).iter().collect::<Vec<_>>())?;
+    let [mut generated, mut read] = array::from_fn(|_| Vec::new());
+    for _ in 0..ROUNDS {
+        for (input, times) in [(Path::new("rmat:20"), &mut generated), (&path, &mut read)] {
+            times.push(seconds(|| {
+                stdout_of(shardgraph().arg("stats").arg(input)).map(drop)
+            })?);
+        }
+    }
+    let [generated, read] = [generated, read].map(median);
+    println!(
+        "`stats` on R-MAT 20: {generated:.2} s generated, {read:.2} s from Parquet, {:.2} times the rate",
+        generated / read
+    );
+    Ok(())
+}
+
+/// With pandas' settings: Snappy, and row groups of 2^20.
+fn write_parquet(path: &Path, pairs: &[(u64, u64)]) -> Result<()> {
+    let column = |end: fn(&(u64, u64)) -> u64| {
+        Arc::new(pairs.iter().map(end).collect::<UInt64Array>()) as ArrayRef
+    };
+    let batch = RecordBatch::try_from_iter([
+        ("source", column(|pair| pair.0)),
+        ("target", column(|pair| pair.1)),
+    ])?;
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .build();
+    let mut writer = ArrowWriter::try_new(File::create(path)?, batch.schema(), Some(properties))?;
+    writer.write(&batch)?;
+    Ok(writer.into_inner()?.sync_all()?)
 }
 
 fn text_against_memory(directory: &Path) -> Result<()> {

@@ -6,9 +6,6 @@
 //!
 //! `cargo bench --bench indexes [-- WORD…]` runs the cases whose title holds every word.
 
-#[path = "../tests/common/mod.rs"]
-mod common;
-
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -18,6 +15,7 @@ use shardgraph::generate::{Pairs, Rmat};
 use shardgraph::index::{Advance, CommunityIndex, CoreIndex, VertexInfo};
 use shardgraph::io::{ReadOptions, Reader};
 use shardgraph::{Graph, Snapshot, Update, VertexId, order};
+use test_support::data;
 
 /// The k of the queries, and of the core that their edges are sampled from.
 const K: u32 = 10;
@@ -221,7 +219,7 @@ fn sample(snapshot: &Snapshot, k: u32) -> Vec<Pair> {
 }
 
 fn load_gowalla(graph: &Graph) {
-    let reader = Reader::open(common::data("snap/loc-gowalla.txt.gz"), &ReadOptions::new());
+    let reader = Reader::open(data::data("snap/loc-gowalla.txt.gz"), &ReadOptions::new());
     reader.unwrap().load(graph).unwrap();
 }
 

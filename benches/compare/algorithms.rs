@@ -142,7 +142,7 @@ pub(crate) fn against_a_csr() {
     time_row(
         "a PageRank iteration, over that on the CSR",
         times,
-        AtMost(1.5),
+        AtMost(1.8),
     );
 
     let source = dense

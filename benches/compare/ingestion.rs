@@ -44,12 +44,12 @@ fn versus_baseline(name: &str, workload: Workload, target: f64) -> [Outcome; 2] 
 }
 
 pub(crate) fn against_the_baseline() {
-    let [rmat, baseline] = versus_baseline("ingestion, R-MAT", Workload::Rmat, 5.0);
+    let [rmat, baseline] = versus_baseline("ingestion, R-MAT", Workload::Rmat, 7.0);
     let from = format!("the baseline takes {:.1}", baseline.bytes_per_edge);
     row(
         "bytes per edge, R-MAT",
         rmat.bytes_per_edge,
-        AtMost(16.0),
+        AtMost(12.0),
         from,
     );
     let from = "of the time spent committing";
@@ -59,15 +59,16 @@ pub(crate) fn against_the_baseline() {
         Target::None,
         from,
     );
-    let [uniform, baseline] = versus_baseline("ingestion, Uniform", Workload::Uniform, 5.0);
+    let [uniform, baseline] = versus_baseline("ingestion, Uniform", Workload::Uniform, 7.0);
     let from = format!("the baseline takes {:.1}", baseline.bytes_per_edge);
     row(
         "bytes per edge, Uniform",
         uniform.bytes_per_edge,
-        Target::None,
+        AtMost(16.0),
         from,
     );
-    versus_baseline("Churn", Workload::Churn, 3.5);
+    versus_baseline("Churn", Workload::Churn, 6.0);
+    versus_baseline("one hub", Workload::Hub, 3.0);
 
     let [locked] = run_all(1, [trial(Contender::Petgraph, Workload::Rmat)]);
     assert_eq!(locked.edges, rmat.edges);
@@ -107,12 +108,16 @@ pub(crate) fn memory() {
         thin_out: true,
         ..Trial::default()
     };
-    let [plain, weighted, thinned] = run_all(
+    let [plain, weighted, thinned, shrunk] = run_all(
         1,
         [
             Trial::default(),
             trial(Contender::Weighted, Workload::Rmat),
             thinned,
+            Trial {
+                shrink: true,
+                ..Trial::default()
+            },
         ],
     );
     let from = format!(
@@ -128,7 +133,13 @@ pub(crate) fn memory() {
     );
     row(
         "live heap left after removing 90% of the edges",
-        thinned.heap_kept,
+        thinned.kept,
+        AtMost(0.5),
+        "",
+    );
+    row(
+        "resident memory left after removing 90% of the vertices and shrinking",
+        shrunk.kept,
         AtMost(0.5),
         "",
     );
@@ -173,7 +184,6 @@ pub(crate) fn shapes() {
     );
     let name = "halves changed per second when 1% of updates remove a vertex, over the usual";
     rate_row(name, [removals.half_rate, usual.half_rate], AtLeast(0.5));
-    versus_baseline("one hub", Workload::Hub, 2.0);
 }
 
 pub(crate) fn cores() {
@@ -206,26 +216,8 @@ pub(crate) fn large() {
     );
 }
 
-pub(crate) fn single_calls() {
-    let alone = |contender| Trial {
-        contender,
-        producers: Some(1),
-        ..Trial::default()
-    };
-    let [calls, baseline] = run_all(
-        rounds().min(3),
-        [Contender::SingleCalls, Contender::Baseline].map(alone),
-    );
-    assert_eq!(calls.edges, baseline.edges);
-    rate_row(
-        "single calls, over the baseline on one thread",
-        [calls.rate, baseline.rate],
-        AtLeast(0.5),
-    );
-}
-
 pub(crate) fn batch_sizes() {
-    let sizes = [6, 8, 10, 12, 14, 15, 16, 18].map(|power| 1_usize << power);
+    let sizes = [6, 8, 10, 12, 14, 16, 18].map(|power| 1_usize << power);
     let outcomes = run_all(
         rounds().min(3),
         sizes.map(|size| Trial {

@@ -7,22 +7,28 @@ mod algorithms;
 mod heap;
 mod hubs;
 mod ingestion;
+mod lookups;
+mod peers;
 mod plot;
 mod reads;
 mod report;
 mod stores;
 mod trial;
 mod workload;
+mod writes;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 11] = [
+const SECTIONS: [(&str, fn()); 14] = [
     ("ingestion", ingestion::against_the_baseline),
     ("memory", ingestion::memory),
     ("shapes", ingestion::shapes),
     ("cores", ingestion::cores),
     ("large", ingestion::large),
-    ("single", ingestion::single_calls),
+    ("idle", lookups::idle),
+    ("beside", lookups::beside_ingestion),
+    ("epochs", lookups::whole_epochs),
+    ("writes", writes::small),
     ("batches", ingestion::batch_sizes),
     ("readers", reads::during_ingestion),
     ("snapshots", reads::snapshots),

@@ -1,19 +1,16 @@
-//! What summaries, snapshots and point reads cost, on an idle graph and during ingestion.
+//! What summaries and snapshots cost, on an idle graph and during ingestion.
 
 use std::hint::black_box;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use hdrhistogram::Histogram;
 use shardgraph::Graph;
 
 use crate::algorithms::Csr;
 use crate::report::Target::{self, AtLeast, AtMost};
-use crate::report::{
-    alternate, duration, median, rate_row, rounds, row, seconds, seconds_each, time_row,
-};
+use crate::report::{alternate, median, medians, rate_row, seconds, seconds_each, time_row};
 use crate::stores::Store;
-use crate::workload::{Pair, Workload, scramble};
+use crate::workload::{Pair, Workload};
 
 fn loaded(pairs: &[Pair]) -> Graph {
     let graph = Graph::new();
@@ -97,9 +94,7 @@ pub(crate) fn during_ingestion() {
     // Timed by the hundred, since one call is quicker than reading the clock.
     let sample = |graph: &Graph| (seconds_each(100, |_| graph.summary()), pause()).0;
 
-    let mut latencies = Histogram::<u64>::new(2).unwrap();
-    let mut figures = Vec::new();
-    for _ in 0..rounds() {
+    let figures = medians(|| {
         let (_, usual) = ingest_beside(pairs, |_| thread::sleep(Duration::from_millis(20)));
 
         let mut samples = Vec::new();
@@ -114,26 +109,16 @@ pub(crate) fn during_ingestion() {
             median(rates),
             median((0..3).map(|_| read_one_snapshot(&graph, pairs))),
         );
-        figures.push([
+        [
             busy_summary,
             idle_summary,
             busy_reads,
             idle_reads,
             kept,
             usual,
-        ]);
-
-        ingest_beside(pairs, |graph| {
-            let v = pairs[scramble(latencies.len()) as usize % pairs.len()].0;
-            latencies
-                .record((seconds(|| graph.degree(v)) * 1e9) as u64)
-                .unwrap();
-            pause();
-        });
-    }
-    let pair = |first: usize| {
-        [first, first + 1].map(|index| median(figures.iter().map(|round| round[index])))
-    };
+        ]
+    });
+    let pair = |first: usize| [figures[first], figures[first + 1]];
     time_row(
         "`summary()` during ingestion, over idle",
         pair(0),
@@ -148,12 +133,5 @@ pub(crate) fn during_ingestion() {
         "ingestion beside that reader, over the usual rate",
         pair(4),
         Target::None,
-    );
-    let [p50, p99] = [0.5, 0.99].map(|quantile| latencies.value_at_quantile(quantile) as f64 / 1e9);
-    row(
-        "live `degree` during ingestion, p50 in µs",
-        p50 * 1e6,
-        Target::None,
-        format!("p99 is {}", duration(p99)),
     );
 }

@@ -55,23 +55,9 @@ impl<E: Value + Default> Store for Graph<(), E> {
     }
 }
 
-/// shardgraph with no writer: every update is committed when its call returns.
-pub(crate) struct SingleCalls(pub(crate) Graph);
-
-impl Store for SingleCalls {
-    fn produce(&self, workload: Workload, pairs: &[Pair]) -> usize {
-        // Self loops are refused; the trial compares the edge counts.
-        workload.play(pairs, |change| drop(self.0.update(change.update())))
-    }
-
-    fn edges(&self) -> usize {
-        self.0.edge_count()
-    }
-}
-
 /// What a Rust user would write. The second half is skipped when the first changed nothing.
 #[derive(Default)]
-pub(crate) struct Baseline(DashMap<u64, FxHashSet<u64>, FxBuildHasher>);
+pub(crate) struct Baseline(pub(crate) DashMap<u64, FxHashSet<u64>, FxBuildHasher>);
 
 impl Store for Baseline {
     fn produce(&self, workload: Workload, pairs: &[Pair]) -> usize {

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use shardgraph::{Graph, Update};
 
 use crate::heap;
-use crate::report::median;
-use crate::stores::{Baseline, LockedPetgraph, SingleCalls, Store};
-use crate::workload::{Pair, Workload};
+use crate::report::{median, quiet_rounds};
+use crate::stores::{Baseline, LockedPetgraph, Store};
+use crate::workload::{Pair, Workload, scramble};
 
 /// The argument that makes this program run one trial and print its outcome.
 pub(crate) const FLAG: &str = "--trial";
@@ -22,7 +22,6 @@ pub(crate) enum Contender {
     Shardgraph,
     /// With an `f32` on each edge.
     Weighted,
-    SingleCalls,
     Baseline,
     Petgraph,
 }
@@ -42,6 +41,8 @@ pub(crate) struct Trial {
     pub(crate) renew_snapshot: Option<u64>,
     /// Afterwards removes nine edges in ten, and measures the live heap.
     pub(crate) thin_out: bool,
+    /// Afterwards removes nine vertices in ten, shrinks the graph, and measures the resident memory.
+    pub(crate) shrink: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -54,12 +55,13 @@ pub(crate) struct Outcome {
     /// Halves inserted or removed per second, if no update removes an edge by name.
     pub(crate) half_rate: f64,
     pub(crate) serial_share: f64,
-    pub(crate) heap_kept: f64,
+    /// The share of the memory that is left after thinning out or shrinking.
+    pub(crate) kept: f64,
 }
 
 /// The median outcome of each trial over rounds in which they take turns.
 pub(crate) fn run_all<const N: usize>(rounds: u32, trials: [Trial; N]) -> [Outcome; N] {
-    let rounds: Vec<[Outcome; N]> = (0..rounds).map(|_| trials.map(Trial::spawn)).collect();
+    let rounds = quiet_rounds(rounds, || trials.map(Trial::spawn));
     std::array::from_fn(|index| {
         let of =
             |field: fn(&Outcome) -> f64| median(rounds.iter().map(|round| field(&round[index])));
@@ -69,7 +71,7 @@ pub(crate) fn run_all<const N: usize>(rounds: u32, trials: [Trial; N]) -> [Outco
             bytes_per_edge: of(|outcome| outcome.bytes_per_edge),
             half_rate: of(|outcome| outcome.half_rate),
             serial_share: of(|outcome| outcome.serial_share),
-            heap_kept: of(|outcome| outcome.heap_kept),
+            kept: of(|outcome| outcome.kept),
         }
     })
 }
@@ -125,7 +127,6 @@ impl Trial {
             Contender::Weighted => {
                 self.measure(&builder.values::<(), f32>().build().unwrap(), &pairs)
             }
-            Contender::SingleCalls => self.measure(&SingleCalls(builder.build().unwrap()), &pairs),
             // Leaked, because dropping these takes seconds.
             Contender::Baseline => self.measure::<Baseline>(Box::leak(Box::default()), &pairs),
             Contender::Petgraph => {
@@ -148,6 +149,7 @@ impl Trial {
     }
 
     fn measure_graph(self, graph: &Graph, pairs: &[Pair]) -> Outcome {
+        let empty = resident_bytes();
         let mut outcome = thread::scope(|scope| {
             let (_running, stopped) = mpsc::channel::<()>();
             if let Some(period) = self.renew_snapshot.map(Duration::from_millis) {
@@ -166,7 +168,20 @@ impl Trial {
         let (inserted, updates) = (counters.applied as f64, pairs.len() as f64);
         outcome.half_rate = 2.0 * (2.0 * inserted - outcome.edges) * outcome.rate / updates;
         if self.thin_out {
-            outcome.heap_kept = thin_out(graph, pairs);
+            outcome.kept = thin_out(graph, pairs);
+        }
+        if self.shrink {
+            let full = resident_bytes();
+            let doomed: Vec<_> = graph
+                .snapshot()
+                .vertices()
+                .filter(|v| !scramble(*v).is_multiple_of(10))
+                .collect();
+            graph
+                .clone()
+                .extend(doomed.into_iter().map(Update::remove_vertex));
+            graph.shrink_to_fit().unwrap();
+            outcome.kept = (resident_bytes() - empty) / (full - empty);
         }
         outcome
     }

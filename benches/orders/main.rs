@@ -1,34 +1,38 @@
 //! The quality and speed of the elimination orders.
 //!
 //! ```text
-//! cargo bench --bench orders [-- fill | width | speed | star]
+//! cargo bench --bench orders [-- fill | width | speed | star | dissection | best]
 //! ```
 //!
-//! All parts but `star` read the graphs in `../shared/data`.
+//! All parts but `star` read the graphs in `../shared/data`. The last two need METIS's `ndmetis`,
+//! and also take the graph files that `MESHES` lists.
 
-#[path = "../tests/common/mod.rs"]
-mod common;
-#[allow(dead_code)]
-#[path = "../tests/order/graphs.rs"]
-mod graphs;
+mod measure;
+mod meshes;
+mod metis;
 
-use std::hint::black_box;
 use std::time::Instant;
 
-use graphs::Sample;
-use shardgraph::order::{Elimination, Method, Objective, Options, elimination_order};
+use shardgraph::order::{Method, Options, treewidth};
 use shardgraph::{Snapshot, VertexId};
+use test_support::data;
+use test_support::graphs::Sample;
+use test_support::orders::METHODS;
+
+use measure::{factor, geometric_mean, highest, median, order, pool, timed};
 
 /// A comparison of speed goes on for this many rounds and this many seconds, whichever is longer.
 const LEAST_ROUNDS: usize = 5;
 const LEAST_SECONDS: f64 = 0.3;
 
 fn main() {
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 6] = [
         ("fill", fill),
         ("width", width),
         ("speed", speed),
         ("star", star),
+        ("dissection", metis::dissection),
+        ("best", metis::best),
     ];
     let wanted: Vec<String> = std::env::args()
         .skip(1)
@@ -42,41 +46,13 @@ fn main() {
     }
 }
 
-/// The result of `work`, and the seconds it took.
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let started = Instant::now();
-    (black_box(work()), started.elapsed().as_secs_f64())
-}
-
-fn order(snapshot: &Snapshot, method: Method, objective: Objective) -> (Vec<VertexId>, f64) {
-    let options = Options::new().objective(objective);
-    timed(|| elimination_order(snapshot, method, &options).expect("within the memory limit"))
-}
-
-fn analyse(snapshot: &Snapshot, order: &[VertexId]) -> Elimination {
-    Elimination::new(snapshot, order).expect("a valid order")
-}
-
 /// The files that have a figure in `column`, with that figure.
-fn files_with(column: &str) -> impl Iterator<Item = (common::Expected, u64, Snapshot)> {
-    common::expected().into_iter().filter_map(move |row| {
+fn files_with(column: &str) -> impl Iterator<Item = (data::Expected, u64, Snapshot)> {
+    data::expected().into_iter().filter_map(move |row| {
         let figure = row.get(column)?;
-        let snapshot = common::load(row.path());
+        let snapshot = data::read_graph(row.path());
         Some((row, figure, snapshot))
     })
-}
-
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
-}
-
-fn highest(ratios: &[f64]) -> f64 {
-    ratios.iter().copied().fold(0.0, f64::max)
-}
-
-fn median(mut times: Vec<f64>) -> f64 {
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
 }
 
 fn fill() {
@@ -84,23 +60,23 @@ fn fill() {
         Method::MinDegree,
         Method::Amd,
         Method::MinFill,
+        Method::NestedDissection,
         Method::Best,
     ];
     println!("Factor entries over SuiteSparse AMD's, and milliseconds");
     println!(
         "{:26}{}",
         "",
-        methods
-            .map(|method| format!("{method:>11}{:8}", ""))
-            .concat()
+        methods.map(|method| format!("{method:>19}")).concat()
     );
     let mut columns = methods.map(|_| Vec::new());
     for (row, amd_fill, snapshot) in files_with("amd_fill") {
-        let theirs = (snapshot.vertex_count() + snapshot.edge_count()) as u64 + amd_fill;
+        let theirs = snapshot.edge_count() as u64 + amd_fill;
+        let diagonal = snapshot.vertex_count() as f64;
         print!("{:26}", row.file);
         for (&method, column) in methods.iter().zip(&mut columns) {
-            let (order, seconds) = order(&snapshot, method, Objective::Fill);
-            let ratio = analyse(&snapshot, &order).factor_entries() as f64 / theirs as f64;
+            let (order, seconds) = order(&snapshot, method);
+            let ratio = (diagonal + factor(&snapshot, &order)) / (diagonal + theirs as f64);
             print!("{ratio:11.3}{:8.1}", seconds * 1e3);
             column.push(ratio);
         }
@@ -115,29 +91,31 @@ fn fill() {
             .map(|column| format!("{:11.3}{:8}", summary(column), ""));
         println!("{name:26}{}", cells.concat());
     }
-    println!("Targets: mean of amd at most 1.01; mean of best at most 0.97, highest at most 1.01");
 }
 
 fn width() {
-    println!("Width by best --objective width");
+    println!("Bounds on the treewidth at the default effort, and with up to a minute");
     println!(
-        "{:26}{:>9}{:>9}{:>9}{:>9}",
-        "", "best", "NetworkX", "optimum", "ms"
+        "{:26}{:>9}{:>9}{:>9}{:>9}{:>9}{:>9}{:>9}",
+        "", "optimum", "lower", "width", "seconds", "lower", "width", "seconds"
     );
-    let mut sums = [0; 3];
-    let cells = |widths: [u64; 3]| widths.map(|width| format!("{width:9}")).concat();
+    let (mut sums, mut proved) = ([0; 2], [0; 2]);
     for (row, optimum, snapshot) in files_with("treewidth") {
-        let (order, seconds) = order(&snapshot, Method::Best, Objective::Width);
-        let networkx = row
-            .get("nx_min_degree_width")
-            .min(row.get("nx_min_fill_width"));
-        let ours = analyse(&snapshot, &order).width() as u64;
-        let widths = [ours, networkx.expect("NetworkX's widths"), optimum];
-        println!("{:26}{}{:9.0}", row.file, cells(widths), seconds * 1e3);
-        sums = std::array::from_fn(|k| sums[k] + widths[k]);
+        print!("{:26}{optimum:9}", row.file);
+        for (k, effort) in [Options::DEFAULT_EFFORT, u32::MAX].into_iter().enumerate() {
+            let started = Instant::now();
+            let is_late = || started.elapsed().as_secs() >= 60;
+            let options = Options::new().effort(effort).until(&is_late);
+            let (found, seconds) = timed(|| treewidth(&snapshot, &options).expect("an order"));
+            assert!((found.lower_bound..=found.width).contains(&(optimum as usize)));
+            print!("{:9}{:9}{seconds:9.2}", found.lower_bound, found.width);
+            sums[k] += found.width;
+            proved[k] += usize::from(found.is_optimal());
+        }
+        println!();
     }
-    println!("{:26}{}", "sum", cells(sums));
-    println!("Targets: none above NetworkX's better heuristic; sum at most 91");
+    println!("{:35}{:18}{:27}", "sum", sums[0], sums[1]);
+    println!("{:35}{:18}{:27}", "proved optimal", proved[0], proved[1]);
 }
 
 /// The sorted compressed columns that the `amd` crate takes, with vertices by rising id.
@@ -162,10 +140,7 @@ fn speed() {
     println!("Milliseconds for amd, median of alternating rounds, both on one thread");
     println!("Ours starts from the snapshot; the crate is handed its compressed columns");
     println!("{:26}{:>10}{:>10}{:>10}", "", "ours", "amd crate", "ratio");
-    let one_thread = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()
-        .expect("a thread");
+    let one_thread = pool(1);
     let files = files_with("amd_fill").map(|(row, _, snapshot)| (row.file, snapshot));
     let grid = std::iter::once_with(|| ("1000 x 1000 grid".into(), Sample::grid(1000).snapshot()));
     let mut ratios = Vec::new();
@@ -176,7 +151,7 @@ fn speed() {
         let started = Instant::now();
         one_thread.install(|| {
             while ours.len() < LEAST_ROUNDS || started.elapsed().as_secs_f64() < LEAST_SECONDS {
-                ours.push(order(&snapshot, Method::Amd, Objective::Fill).1);
+                ours.push(order(&snapshot, Method::Amd).1);
                 theirs.push(timed(|| amd::order(len, &starts, &rows, &control).expect("valid")).1);
             }
         });
@@ -186,7 +161,6 @@ fn speed() {
     }
     println!("{:46}{:10.2}", "geometric mean", geometric_mean(&ratios));
     println!("{:46}{:10.2}", "highest", highest(&ratios));
-    println!("Target: at most 1.2");
 }
 
 fn star() {
@@ -196,22 +170,10 @@ fn star() {
         "", "250,000", "1,000,000", "ratio"
     );
     let stars = [250_000, 1_000_000].map(|leaves| Sample::star(leaves).snapshot());
-    let methods = [
-        Method::SmallestLast,
-        Method::MinDegree,
-        Method::Amd,
-        Method::MinFill,
-        Method::Best,
-    ];
-    for method in methods {
-        let [small, large] = stars.each_ref().map(|star| {
-            1e3 * median(
-                (0..3)
-                    .map(|_| order(star, method, Objective::Fill).1)
-                    .collect(),
-            )
-        });
+    for method in METHODS {
+        let [small, large] = stars
+            .each_ref()
+            .map(|star| 1e3 * median((0..3).map(|_| order(star, method).1).collect()));
         println!("{method:26}{small:10.1}{large:10.1}{:10.1}", large / small);
     }
-    println!("Target: near-linear for every method but min-fill");
 }
