@@ -1,5 +1,5 @@
 //! What the listing in `.ci/api/public.txt` cannot show: that types are inferred in a plain program,
-//! and that futures can move between threads.
+//! that futures can move between threads, and that the manual's snippets are compiled.
 
 use shardgraph::{Graph, Update, VertexDegree, index, order};
 
@@ -40,4 +40,23 @@ async fn every_future_can_be_spawned() {
         graph.snapshot_async().await
     });
     assert!(task.await.unwrap().unwrap().has_edge(1, 2));
+}
+
+#[test]
+fn every_page_with_rust_in_it_is_compiled() {
+    let listed = include_str!("../src/manual.rs");
+    for page in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
+        let page = page.unwrap();
+        let name = page.file_name().into_string().unwrap();
+        if name.ends_with(".md")
+            && std::fs::read_to_string(page.path())
+                .unwrap()
+                .contains("```rust")
+        {
+            assert!(
+                listed.contains(&format!("docs/{name}")),
+                "src/manual.rs lacks {name}"
+            );
+        }
+    }
 }

@@ -1,13 +1,15 @@
 //! The calls that wait without blocking, and what dropping their futures does.
 
+use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::task::{Context, Wake, Waker};
 use std::thread;
 
 use parking_lot::Mutex;
 use shardgraph::{Graph, StoreError, TrySubmitError, Update};
 
-use crate::support::{Probe, Stall, Task, edge, eventually, graph, waker, without_hanging};
+use crate::support::{Probe, Stall, Task, cause, edge, eventually, graph, waker, without_hanging};
 
 #[test]
 fn try_submit_hands_the_batch_back_as_it_was() {
@@ -107,6 +109,62 @@ fn the_sender_that_has_waited_longest_is_woken_first() {
     drop(stall);
     eventually("both wake-ups", || woken.lock().len() == 2);
     assert_eq!(*woken.lock(), [0, 1]);
+}
+
+/// A task that its waker polls at once, so that the number of polls owes nothing to a scheduler.
+struct Eager {
+    future: Mutex<Pin<Box<dyn Future<Output = ()> + Send>>>,
+    polls: Arc<AtomicUsize>,
+}
+
+impl Wake for Eager {
+    fn wake(self: Arc<Self>) {
+        self.polls.fetch_add(1, Ordering::Relaxed);
+        let (waker, mut future) = (Waker::from(Arc::clone(&self)), self.future.lock());
+        let _ = future.as_mut().poll(&mut Context::from_waker(&waker));
+    }
+}
+
+#[test]
+fn wake_ups_are_linear_in_the_waiting_senders() {
+    const SENDERS: usize = 10_000;
+    let (graph, polls) = (graph(32), Arc::new(AtomicUsize::new(0)));
+    let stall = Stall::begin(&graph);
+    for v in 1..=SENDERS as u64 {
+        let (graph, polls) = (graph.clone(), Arc::clone(&polls));
+        let send = async move { drop(graph.submit_async(edge(0, v)).await) };
+        let task = Eager {
+            future: Mutex::new(Box::pin(send)),
+            polls,
+        };
+        Arc::new(task).wake();
+    }
+    drop(stall);
+    eventually("every batch", || graph.edge_count() == SENDERS);
+    // One poll to begin with, and about one more. Waking all for each epoch would take 150 each.
+    let polls = polls.load(Ordering::Relaxed);
+    assert!(polls <= 3 * SENDERS, "{polls} polls");
+}
+
+/// The committer is left with the last handle on a snapshot, and so drops a value that only that holds.
+#[test]
+fn a_failure_between_epochs_ends_a_wait_for_the_next() {
+    let (graph, probe) = (graph(2), Probe::default());
+    graph.insert_vertex_with(1, probe.clone()).unwrap();
+    let (stall, ticket) = Stall::queue(&graph);
+    stall.wait_until_entered();
+    drop(Task::pending(graph.snapshot_async()));
+    let (mut ticket, writer) = (Task::pending(ticket), graph.clone());
+    let probe = Arc::new(probe);
+    let armed = Arc::clone(&probe);
+    let orphan_the_value = waker(move || {
+        writer.remove_vertex(1).unwrap();
+        armed.on_next_drop(|| panic!("bad drop"));
+    });
+    assert!(ticket.poll_with(&orphan_the_value).is_pending());
+    let waiter = Task::pending(graph.wait_for_epoch_async(u64::MAX));
+    drop(stall);
+    assert_eq!(cause(waiter.finish()), "bad drop");
 }
 
 #[test]

@@ -129,11 +129,10 @@ fn make_every_call(graph: &Graph, base: u64) {
         (graph.neighbors(u).len(), graph.incident_edges(u).len()),
         (2001, 2001)
     );
-    assert_eq!(graph.top_degree(1).entries[0].degree, 2001);
-    assert_eq!(
-        graph.degree_histogram().entries.last().unwrap().degree,
-        2001
-    );
+    // Another caller's star may have its two opposite arcs just now.
+    let highest = 2001..=2002;
+    assert!(highest.contains(&graph.top_degree(1).entries[0].degree));
+    assert!(highest.contains(&graph.degree_histogram().entries.last().unwrap().degree));
     assert!(graph.vertices_of_degree(2001).vertices.contains(&u));
     assert!(graph.counters().epochs >= receipt.epoch);
     for snapshot in [

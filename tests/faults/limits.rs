@@ -53,6 +53,24 @@ fn the_largest_values_fit_the_stack_and_larger_ones_are_an_error() {
 }
 
 #[test]
+fn a_value_of_no_size_counts_by_its_alignment() {
+    #[derive(Clone, Default)]
+    #[repr(align(4096))]
+    struct Aligned;
+
+    let errors = [
+        Graph::builder().values::<Aligned, ()>().build().err(),
+        Graph::builder().values::<(), Aligned>().build().err(),
+    ];
+    for error in errors {
+        assert!(matches!(
+            error,
+            Some(BuildError::ValueTooLarge { bytes: 4096, .. })
+        ));
+    }
+}
+
+#[test]
 fn an_insert_beyond_the_vertex_limit_is_refused_and_creates_nothing() {
     let graph = Graph::builder().shards(1).vertex_limit(3).build().unwrap();
     let full = Err(Refusal::VertexLimit.into());

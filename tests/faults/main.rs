@@ -4,6 +4,7 @@ mod asynchronous;
 mod callers;
 mod counters;
 mod limits;
+mod readers;
 mod support;
 mod threads;
 mod values;

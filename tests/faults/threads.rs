@@ -1,13 +1,13 @@
 //! The store's own threads: named, asleep when idle, and joined on drop.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fs, thread};
 
 use parking_lot::Mutex;
-use shardgraph::Update;
+use shardgraph::{Graph, ThreadPool, Update};
 
 use crate::support::{Probe, Probed, graph};
 
@@ -69,6 +69,29 @@ fn closing_joins_the_threads() {
     let seen = meet_threads(&graph);
     graph.close().unwrap();
     assert_eq!(Arc::strong_count(&seen), 1);
+}
+
+#[test]
+fn a_thousand_graphs_on_one_pool_start_no_threads() {
+    const TENANTS: usize = 1000;
+    let threads = || fs::read_dir("/proc/self/task").map_or(0, Iterator::count);
+    let (pool, before) = (ThreadPool::new(2).unwrap(), threads());
+    let tenant = |_| Graph::builder().pool(&pool).shards(1).values().build();
+    let tenants: Vec<Probed> = (0..TENANTS).map(tenant).map(Result::unwrap).collect();
+    // The tests that run beside this one start threads too, but far fewer.
+    assert!(threads() < before + TENANTS / 2);
+    drop(pool);
+
+    let committers = Arc::new(Mutex::new(HashSet::new()));
+    let submit = |graph: &Probed| {
+        let (probe, committers) = (Probe::default(), Arc::clone(&committers));
+        probe.on_next_clone(move || _ = committers.lock().insert(thread::current().id()));
+        graph.submit([Update::insert_vertex_with(1, probe)])
+    };
+    for ticket in tenants.iter().map(submit).collect::<Vec<_>>() {
+        assert_eq!(ticket.unwrap().wait().unwrap().applied, 1);
+    }
+    assert!((1..=2).contains(&committers.lock().len()));
 }
 
 /// A thread that spins is not asleep, and one that polls on a timer keeps switching.

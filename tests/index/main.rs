@@ -1,14 +1,9 @@
-//! Core numbers and communities: from scratch, kept by an index, and through the command.
-
-#[cfg(feature = "cli")]
-#[path = "../common/mod.rs"]
-mod common;
+//! Core numbers and communities: from scratch, and kept by an index.
 
 mod by_definition;
-#[cfg(feature = "cli")]
-mod commands;
 mod community_index;
 mod core_index;
 mod cores;
 mod history;
 mod queries;
+mod real_stream;

@@ -215,3 +215,31 @@ fn a_graph_map_keeps_its_ids() {
         [((5, u64::MAX, false), 1)].into()
     );
 }
+
+#[test]
+fn flows_match_those_of_a_copy() {
+    let graph = Graph::builder().values::<(), u32>().build().unwrap();
+    let mut random = fastrand::Rng::with_seed(3);
+    for i in 0..120 {
+        let (u, v, capacity) = (random.u64(..20), random.u64(..20), random.u32(1..9));
+        // Self loops and clashes of direction are refused.
+        _ = match i % 4 {
+            0 => graph.insert_edge_with(u, v, capacity),
+            _ => graph.insert_directed_edge_with(u, v, capacity),
+        };
+    }
+    let view = View::directed(&graph.snapshot());
+    let (expected, _) = algo::ford_fulkerson(&DiGraph::from(&view), 0.into(), 19.into());
+    assert!(expected > 0);
+    for (total, flows) in [
+        algo::ford_fulkerson(&view, 0, 19),
+        algo::dinics(&view, 0, 19),
+    ] {
+        assert_eq!(total, expected);
+        let flow = |id| flows[petgraph::visit::EdgeIndexable::to_index(&view, id)];
+        assert!(
+            view.edge_references()
+                .all(|edge| flow(edge.id()) <= *edge.weight())
+        );
+    }
+}

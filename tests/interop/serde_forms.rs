@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{from_str, json};
+use shardgraph::values::{Count, Sum};
 use shardgraph::{Edge, Graph, Update};
 
 #[track_caller]
@@ -108,6 +109,36 @@ fn updates_survive_a_format_without_names() {
     let bytes = postcard::to_stdvec(&plain).unwrap();
     assert_eq!(bytes, [4, 1, 2, 5, 3, 4]);
     assert_eq!(postcard::from_bytes(&bytes), Ok(plain));
+}
+
+#[cfg(feature = "io")]
+#[test]
+fn merges_have_forms_that_only_the_merging_reader_takes() {
+    let valued = json!({"source": 2, "target": 1, "value": -9});
+    let merges: [(Update<Count, Sum<i8>>, _); 3] = [
+        (
+            Update::merge_vertex(1, Count(3)),
+            json!({"merge_vertex": {"vertex": 1, "value": 3}}),
+        ),
+        (
+            Update::merge_edge(2, 1, Sum(-9)),
+            json!({"merge_edge": valued}),
+        ),
+        (
+            Update::merge_directed_edge(2, 1, Sum(-9)),
+            json!({"merge_directed_edge": valued}),
+        ),
+    ];
+    for (number, (update, form)) in (12..).zip(merges) {
+        assert_eq!(serde_json::to_value(&update).unwrap(), form);
+        assert_eq!(Update::deserialize_merging(&form).unwrap(), update);
+        let error = serde_json::from_value::<Update<Count, Sum<i8>>>(form).unwrap_err();
+        assert!(error.to_string().contains("deserialize_merging"), "{error}");
+
+        let bytes = postcard::to_stdvec(&update).unwrap();
+        let read = Update::deserialize_merging(&mut postcard::Deserializer::from_bytes(&bytes));
+        assert_eq!((bytes[0], read), (number, Ok(update)));
+    }
 }
 
 #[test]

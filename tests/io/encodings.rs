@@ -68,11 +68,9 @@ fn other_kinds_of_file_are_refused() {
     assert_clean("a b\n1AY&SY a\n", &["a>b", "1AY&SY>a"]);
     assert_refused(b"BZh91AY&SY a\n", None, "bzip2");
     assert_refused(b"PK\x03\x04 a\n", None, "zip");
-    assert_refused("<?xml version=\"1.0\"?>\n<graphml>\n", 1, "XML");
-    assert_refused("// made by hand\ndigraph G {\n a -> b\n}\n", 2, "DOT");
-    assert_refused("graph [\n node [ id 1 ]\n]\n", 1, "GML");
-    assert_refused("{\"edges\": [[1, 2]]}", 1, "JSON");
-    assert_refused("*Vertices 2\n*Edges\n1 2\n", 1, "Pajek");
+    assert_refused("<?xml version=\"1.0\"?>\n<svg/>\n", 2, "XML");
+    assert_refused("<!DOCTYPE html>\n<p>a b\n", 1, "HTML");
+    assert_refused("{\"name\": \"x\"}", 1, "JSON");
 }
 
 #[test]

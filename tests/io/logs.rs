@@ -65,7 +65,7 @@ fn a_bad_weight_is_refused_by_name() {
         ("1 2\n1 3\n", 2, "`1` has another weight"),
         ("1 heavy\n2 3\n", 1, "`1 heavy`"),
         ("1 2\n5\n", 2, "`5`"),
-        ("a;1,5\nb;2,5\n", 1, "`a;1,5`"),
+        ("a,\"1,500\"\n", 1, "--decimal"),
     ] {
         let error = read_weights(text.as_bytes(), &Labels::new()).unwrap_err();
         assert!(

@@ -1,17 +1,17 @@
-//! Names, readers, writers, and the commands `stats`, `cores`, `convert` and `completions`.
-#![cfg(feature = "cli")]
+//! Names, readers and writers.
+#![cfg(feature = "io")]
 
-#[path = "../common/mod.rs"]
-mod common;
-
-mod command;
 mod declared;
+#[cfg(all(feature = "archives", feature = "json", feature = "xml"))]
+mod documents;
 mod encodings;
 mod large;
+#[cfg(all(feature = "archives", feature = "json", feature = "xml"))]
+mod layouts;
 mod logs;
 mod mutations;
 mod names;
-mod real_graphs;
 mod round_trips;
 mod support;
 mod tables;
+mod values;

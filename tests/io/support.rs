@@ -1,14 +1,13 @@
 //! Reads a file from memory into something easy to compare.
 
-use std::io::Write;
-
 use proptest::test_runner::{Config, RngSeed};
 use shardgraph::io::{Format, Labels, Note, ReadError, ReadOptions, Reader, Record};
+pub(crate) use test_support::archive::gzip;
 
 #[derive(Debug)]
 pub(crate) struct File {
     pub(crate) format: Format,
-    /// As `u>v`, `+v`, `-v` and `-u>v`, without the declared vertices.
+    /// As `u>v`, `u->v`, `+v`, `-v` and `-u>v`, without the declared vertices.
     pub(crate) records: Vec<String>,
     pub(crate) declared: usize,
     pub(crate) notes: Vec<Note>,
@@ -25,6 +24,7 @@ fn spell(record: Record, labels: &Labels) -> Option<String> {
     let name = |vertex| labels.label(vertex);
     Some(match record {
         Record::InsertEdge(u, v) => format!("{}>{}", name(u), name(v)),
+        Record::InsertArc(u, v) => format!("{}->{}", name(u), name(v)),
         Record::RemoveEdge(u, v) => format!("-{}>{}", name(u), name(v)),
         Record::InsertVertex(v) => format!("+{}", name(v)),
         Record::RemoveVertex(v) => format!("-{}", name(v)),
@@ -88,12 +88,6 @@ pub(crate) fn assert_refused(bytes: impl AsRef<[u8]>, line: impl Into<Option<u64
         .expect_err(&text);
     assert!(error.to_string().contains(cause), "{error} in {text:?}");
     assert_eq!(error.line(), line.into(), "{error} in {text:?}");
-}
-
-pub(crate) fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut archive = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    archive.write_all(bytes.as_ref()).unwrap();
-    archive.finish().unwrap()
 }
 
 pub(crate) fn zstd(bytes: impl AsRef<[u8]>) -> Vec<u8> {

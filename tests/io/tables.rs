@@ -182,14 +182,9 @@ fn doubtful_rows_are_named() {
         &["line 1", "announces 5"],
     );
     assert_warned(
-        "1,2.0\n2,3.0\n",
-        &["1>2.0", "2>3.0"],
+        "a,2.0\n2,b\n",
+        &["a>2.0", "2>b"],
         &["`2.0` is not the same vertex as `2`"],
-    );
-    assert_warned(
-        "1E+05,2\n2E+05,3\n",
-        &["1E+05>2", "2E+05>3"],
-        &["`1E+05` is not the same vertex as `100000`"],
     );
     assert_warned("é,a\ne\u{301},a\n", &["é>a", "e\u{301}>a"], &["Unicode"]);
     assert_warned(

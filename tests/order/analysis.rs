@@ -4,10 +4,9 @@ use std::collections::BTreeSet;
 
 use shardgraph::order::{Elimination, InvalidOrder, Method, Options};
 use shardgraph::{Snapshot, VertexId};
-
-use crate::graphs::{Sample, samples};
-use crate::methods::analyse;
-use crate::naive::{Naive, assert_decomposes};
+use test_support::graphs::{Sample, samples};
+use test_support::naive::{Naive, assert_decomposes};
+use test_support::orders::analyse;
 
 /// Runs `check` on every sample, in a good order and in a random one.
 fn for_each_elimination(check: impl Fn(&Snapshot, &Elimination)) {
@@ -124,4 +123,14 @@ fn an_order_must_name_each_vertex_once() {
         (elimination.position(7), elimination.parent(7)),
         (None, None)
     );
+}
+
+#[test]
+fn the_tree_height_counts_the_longest_way_to_a_root() {
+    let path = Sample::path(7).snapshot();
+    let height = |order: &[u64]| Elimination::new(&path, order).unwrap().tree_height();
+    assert_eq!(height(&[0, 1, 2, 3, 4, 5, 6]), 7);
+    assert_eq!(height(&[0, 2, 4, 6, 1, 5, 3]), 3);
+    let empty = Elimination::new(&Sample::default().snapshot(), &[]).unwrap();
+    assert_eq!(empty.tree_height(), 0);
 }

@@ -4,9 +4,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use shardgraph::order::{Method, Options, OrderError, elimination_order};
+use test_support::graphs::Sample;
+use test_support::orders::{METHODS, analyse};
 
-use crate::graphs::Sample;
-use crate::methods::{METHODS, analyse, pool};
+use crate::methods::pool;
 
 /// Enough work for every method to report several times, with little enough fill to be quick.
 fn long_job() -> shardgraph::Snapshot {

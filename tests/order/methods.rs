@@ -1,25 +1,12 @@
 //! Each method does what its name says, and depends on nothing but the graph and the options.
 
-use shardgraph::order::{Elimination, Method, Objective, Options, elimination_order};
-use shardgraph::{Graph, Snapshot, Update, VertexId};
-
-use crate::graphs::{Sample, samples};
-use crate::naive::Naive;
-
-pub(crate) const METHODS: [Method; 5] = [
-    Method::SmallestLast,
-    Method::MinDegree,
-    Method::Amd,
-    Method::MinFill,
-    Method::Best,
-];
+use shardgraph::order::{Method, Objective, Options, elimination_order};
+use shardgraph::{Graph, Update, VertexId};
+use test_support::graphs::{Sample, samples};
+use test_support::naive::Naive;
+use test_support::orders::{METHODS, analyse};
 
 const QUICK: Options<'static> = Options::new().effort(1);
-
-pub(crate) fn analyse(snapshot: &Snapshot, method: Method, options: &Options<'_>) -> Elimination {
-    let order = elimination_order(snapshot, method, options).unwrap();
-    Elimination::new(snapshot, &order).unwrap()
-}
 
 pub(crate) fn pool(threads: usize) -> rayon::ThreadPool {
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
@@ -100,7 +87,11 @@ fn graphs_that_need_no_fill_get_none() {
         Sample::star(100_000),
     ] {
         let snapshot = sample.snapshot();
-        for method in METHODS {
+        // A separator is joined to those above it, whether or not that could be avoided.
+        for method in METHODS
+            .into_iter()
+            .filter(|&method| method != Method::NestedDissection)
+        {
             assert_eq!(analyse(&snapshot, method, &QUICK).fill(), 0, "{method}");
         }
     }

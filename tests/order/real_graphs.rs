@@ -1,19 +1,18 @@
 //! The quality of the orders on published graphs, against published figures.
 
-use shardgraph::order::{Method, Objective, Options};
-
-use crate::common;
-use crate::methods::analyse;
+use shardgraph::order::{Method, Options, treewidth};
+use test_support::data;
+use test_support::orders::analyse;
 
 #[test]
 #[ignore = "needs the graphs in ../shared/data"]
 fn fill_is_level_with_suitesparse_for_amd_and_below_it_for_best() {
     let mut ratios = Vec::new();
-    for row in common::expected() {
+    for row in data::expected() {
         let Some(amd_fill) = row.get("amd_fill") else {
             continue;
         };
-        let snapshot = common::load(row.path());
+        let snapshot = data::read_graph(row.path());
         let theirs = row.get("vertices").unwrap() + row.get("edges").unwrap() + amd_fill;
         // More effort is never worse, so what holds at this one holds at the default.
         let [amd, best] = [Method::Amd, Method::Best].map(|method| {
@@ -28,34 +27,30 @@ fn fill_is_level_with_suitesparse_for_amd_and_below_it_for_best() {
         product.powf(1.0 / ratios.len() as f64)
     };
     assert!(
-        !ratios.is_empty() && mean(0) <= 1.01 && mean(1) <= 0.97,
+        !ratios.is_empty() && mean(0) <= 1.01 && mean(1) <= 0.94,
         "{ratios:?}"
     );
 }
 
 #[test]
 #[ignore = "needs the graphs in ../shared/data"]
-fn widths_lie_between_the_optimum_and_networkx() {
+fn the_published_treewidths_lie_within_the_bounds() {
     let mut widths = Vec::new();
-    for row in common::expected() {
+    for row in data::expected() {
         let Some(optimum) = row.get("treewidth") else {
             continue;
         };
-        let options = Options::new().objective(Objective::Width);
-        let width = analyse(&common::load(row.path()), Method::Best, &options).width() as u64;
-        let networkx = row
-            .get("nx_min_degree_width")
-            .min(row.get("nx_min_fill_width"))
-            .unwrap();
+        let found = treewidth(&data::read_graph(row.path()), &Options::new()).unwrap();
+        let (lower, width) = (found.lower_bound as u64, found.width as u64);
         assert!(
-            (optimum..=networkx).contains(&width),
-            "{}: {width}",
+            (lower..=width).contains(&optimum),
+            "{}: {lower} to {width}",
             row.file
         );
         widths.push(width);
     }
     assert!(
-        widths.len() == 6 && widths.iter().sum::<u64>() <= 91,
+        widths.len() == 6 && widths.iter().sum::<u64>() <= 79,
         "{widths:?}"
     );
 }

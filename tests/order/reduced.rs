@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use shardgraph::Graph;
 use shardgraph::order::{ReducedGraph, ReducedGraphError};
-
-use crate::graphs::{Sample, samples};
+use test_support::graphs::{Sample, samples};
 
 #[test]
 fn random_calls_match_a_map() {

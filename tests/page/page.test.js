@@ -66,11 +66,12 @@ test("the page follows the graph from empty, and loads nothing from elsewhere", 
   await shows(page, "#rate", /^0$/);
   await server.post("+ hub 1\n+ hub 2\n+ hub 3\n+ 1 2\n+ alone");
   await shows(page, "#edges", /^4$/);
+  await shows(page, "#distribution-note", /1 of degree 0/);
+  await shows(page, "#balance-note", /the fullest/);
 
   assert.deepEqual(await texts(page, "#status, #vertices, #max-degree, #epoch"), ["Live", "5", "3", "1"]);
   assert.deepEqual(await texts(page, "#top tr:first-child > *"), ["hub", "3", ""]);
   assert.deepEqual(await texts(page, "#distribution circle"), ["1 of degree 1", "2 of degree 2", "1 of degree 3"]);
-  await shows(page, "#distribution-note", /1 of degree 0/);
   assert.equal((await texts(page, "#shards rect")).length, 4);
   for (const chart of ["#rate-chart", "#degree-chart"]) {
     const heights = await page.$eval(`${chart} polyline`, (curve) => [...curve.points].map(({ y }) => y));
@@ -116,6 +117,33 @@ for (const bypassPolicy of [false, true]) {
     }
   });
 }
+
+test("a vertex is looked up, drawn among its neighbours, and followed", async (t) => {
+  const { server, page } = await setUp(t);
+  await server.post("+ .. <b>\n+ .. eve\n+ <b> eve\n+ eve far");
+  await page.goto(server.url);
+  await page.type("#name", "..\n");
+  await shows(page, "#lookup-note", /^degree 2, 2 neighbours$/);
+  assert.deepEqual(await texts(page, "#neighborhood text"), ["..", "eve", "<b>"]);
+  assert.deepEqual(await texts(page, "#neighborhood .chord"), ["eve – <b>"]);
+
+  await page.click("#neighborhood .neighbor circle");
+  await shows(page, "#neighborhood .chosen", /^eve: degree 3/);
+  await server.post("- eve");
+  await shows(page, "#lookup-note", /no such vertex/);
+});
+
+test("vertices that cross a threshold are listed", async (t) => {
+  const { server, page, faults } = await setUp(t);
+  await page.goto(server.url);
+  await page.type("#degree", "2\n");
+  await shows(page, "#alerts-note", /watching/);
+  await server.post("+ hub 1\n+ hub 2");
+  await shows(page, "#alerts", /^hubreached degree 2/);
+  await server.post("- hub");
+  await shows(page, "#alerts", /^hubfell below degree 2.*hubreached/);
+  assert.deepEqual(faults, []);
+});
 
 test("the page asks for the token", async (t) => {
   const { server, page, requests } = await setUp(t, [], "sesame");

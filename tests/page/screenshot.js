@@ -14,6 +14,7 @@ try {
   try {
     const page = await browser.newPage();
     await page.goto(server.url);
+    await page.type("#degree", "1000\n");
     /** Both ends of every edge, so that a vertex is drawn in proportion to its degree. */
     const ends = [0];
     let vertex = 0;
@@ -28,6 +29,8 @@ try {
       await server.post(lines.join("\n"));
       await pause;
     }
+    await page.type("#name", "user-3000\n");
+    await page.waitForSelector("#neighborhood .chosen");
     await page.screenshot({ path, fullPage: true });
   } finally {
     await browser.close();

@@ -35,7 +35,15 @@ macro_rules! point_reads {
         let (graph, model) = ($graph, $model);
         assert_eq!(graph.vertex_count(), model.vertices.len());
         assert_eq!(graph.edge_count(), model.edges.len());
-        for &v in model.vertices.keys().chain(&PROBES) {
+        let ids: Vec<_> = model.vertices.keys().chain(&PROBES).copied().collect();
+        let degrees = ids.iter().map(|v| $incidence.get(v).map(Vec::len));
+        assert_eq!(graph.degrees(&ids), Vec::from_iter(degrees));
+        let around = |&(u, v, _): &Key| [(u, v), (v, u), (u, !v)];
+        let pairs: Vec<_> = model.edges.keys().flat_map(around).collect();
+        let found = pairs.iter().map(|&(u, v)| model.find(u, v).is_some());
+        assert_eq!(graph.has_edges(&pairs), Vec::from_iter(found));
+
+        for &v in &ids {
             let value = model.vertices.get(&v).copied();
             assert_eq!(graph.contains_vertex(v), value.is_some(), "{v}");
             assert_eq!(graph.vertex_value(v).map(|x| x.number()), value, "{v}");

@@ -8,7 +8,10 @@ mod histories;
 mod hubs;
 #[cfg(feature = "io")]
 mod loaded;
+mod merges;
 mod model;
+mod readers;
 mod removal;
+mod shrinking;
 mod table;
 mod values;

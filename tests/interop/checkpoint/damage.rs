@@ -32,7 +32,8 @@ fn a_file_changed_at_any_byte_is_refused() {
             match (at, refusal(&changed, &graph)) {
                 (0..8, CheckpointError::NotACheckpoint)
                 | (8..12, CheckpointError::UnknownVersion { .. }) => {}
-                (12.., CheckpointError::CutOff) => {}
+                // Another version that is known fails the first checksum.
+                (8, CheckpointError::Damaged { .. }) | (12.., CheckpointError::CutOff) => {}
                 (12.., CheckpointError::Damaged { offset, .. }) => assert!(offset <= at as u64),
                 (_, error) => panic!("byte {at}: {error}"),
             }

@@ -1,9 +1,14 @@
 //! Saving and loading checkpoints.
 
 mod damage;
+mod freed_names;
 mod interrupted;
+#[cfg(unix)]
+mod replacing;
 mod round_trip;
+mod values;
 mod version1;
+mod version2;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -42,7 +47,11 @@ fn refusal<V: Value + DeserializeOwned, E: Value + DeserializeOwned>(
 
 /// A body in the envelope that docs/checkpoints.md describes, with frames of the given size.
 fn sealed(body: &[u8], frame_bytes: usize) -> Vec<u8> {
-    let mut file = b"\x89SGR\r\n\x1a\n\x01\0\0\0".to_vec();
+    sealed_as(1, body, frame_bytes)
+}
+
+fn sealed_as(version: u32, body: &[u8], frame_bytes: usize) -> Vec<u8> {
+    let mut file = [&b"\x89SGR\r\n\x1a\n"[..], &version.to_le_bytes()].concat();
     let mut covered = file.clone();
     for payload in body.chunks(frame_bytes).chain([&[][..]]) {
         let frame = [&(payload.len() as u32).to_le_bytes(), payload].concat();

@@ -1,0 +1,6 @@
+//! Accumulating values, windows, subscriptions and freed names.
+
+mod merges;
+mod names;
+mod subscriptions;
+mod windows;
