@@ -156,7 +156,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         self.read(|lookup| lookup.count(v, &Direction::ALL))
     }
 
-    /// [`degree`](Self::degree) for each vertex, several times faster, as their cache misses overlap.
+    /// [`degree`](Self::degree) for each vertex, faster, as their cache misses overlap.
     /// Each answer is a point read of its own.
     #[must_use]
     pub fn degrees(&self, vertices: &[VertexId]) -> Vec<Option<usize>> {
@@ -196,7 +196,7 @@ impl<V: Value, E: Value> Graph<V, E> {
         )
     }
 
-    /// [`has_edge`](Self::has_edge) for each pair, several times faster, as their cache misses overlap.
+    /// [`has_edge`](Self::has_edge) for each pair, faster, as their cache misses overlap.
     /// Each answer is a point read of its own.
     ///
     /// ```

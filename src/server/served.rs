@@ -57,6 +57,13 @@ impl Served {
         }
     }
 
+    pub(crate) fn background_snapshot(&self) -> Result<View, StoreError> {
+        match self {
+            Self::Plain(graph) => graph.background_snapshot().map(Either::Plain),
+            Self::Valued(graph) => graph.background_snapshot().map(Either::Valued),
+        }
+    }
+
     pub(crate) async fn snapshot_async(&self) -> Result<View, StoreError> {
         match self {
             Self::Plain(graph) => graph.snapshot_async().await.map(Either::Plain),

@@ -20,7 +20,7 @@ const WINDOW: usize = 256;
 type Window<T> = ArrayVec<T, WINDOW>;
 
 impl<'a, V, E> Lookup<'a, V, E> {
-    /// Appends where each of a window of ids is.
+    /// Fills an empty list with where each of a window of ids is.
     #[inline(always)]
     fn locate_all(
         &self,

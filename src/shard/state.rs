@@ -77,7 +77,6 @@ impl<V, E> Shard<V, E> {
             retired: Deferred::default(),
             free: Vec::new(),
             witnesses: [(Slot::NONE, 0); 2],
-
             vertex_limit: settings.vertex_limit,
             readers: Arc::clone(&settings.readers),
         };

@@ -344,11 +344,7 @@ impl<V: Value, E: Value> Shared<V, E> {
 
     /// A snapshot for work that nobody waits for, so it does not make the next epochs shorter.
     pub(crate) fn background_snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
-        let mut state = self.state.lock();
-        let was_asked = state.was_asked;
-        let snapshot = self.freeze(&mut state);
-        state.was_asked = was_asked;
-        snapshot
+        self.freeze_quietly(&mut self.state.lock())
     }
 
     /// `None` during a commit.
@@ -360,8 +356,12 @@ impl<V: Value, E: Value> Shared<V, E> {
         &self,
         state: &mut CommitState<V, E>,
     ) -> Result<Snapshot<V, E>, StoreError> {
-        self.live.health.check_not_failed()?;
         state.was_asked = true;
+        self.freeze_quietly(state)
+    }
+
+    fn freeze_quietly(&self, state: &mut CommitState<V, E>) -> Result<Snapshot<V, E>, StoreError> {
+        self.live.health.check_not_failed()?;
         let snapshot = Snapshot::new(Frozen {
             graph: self.id,
             summary: self.summary(),

@@ -67,7 +67,7 @@ fn save(
     let behind = *saved != Some(epoch);
     let mut write = || {
         server.free_names();
-        let snapshot = server.graph.try_snapshot()?;
+        let snapshot = server.graph.background_snapshot()?;
         epoch = snapshot.epoch();
         Ok(either!(&snapshot, snapshot => checkpoint::save(&file.path, snapshot, &server.labels))?)
     };

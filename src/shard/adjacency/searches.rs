@@ -10,8 +10,8 @@ use super::table::following;
 use crate::memory::{Line, Table, prefetch_bulk};
 use crate::shard::numbers::DenseIndex;
 
-/// The steps that go through each stage of loading together. A miss costs some thirty times less when
-/// it overlaps others. The window is long enough for the lines to arrive, and short enough that they stay.
+/// The steps that go through each stage of loading together. A miss costs far less when it overlaps
+/// others. The window is long enough for the lines to arrive, and short enough that they stay.
 pub(crate) const WINDOW: usize = 256;
 
 /// Searches seldom go on past this many full lines.

@@ -138,7 +138,8 @@ impl<'a, E> Table<'a, E> {
         self.lines().as_ptr().wrapping_add(self.home(key))
     }
 
-    /// Starts loading the line after the home of `key`, so that a search that goes on does not miss twice in turn.
+    /// Starts loading the line after the home of `key`, so that a search that goes on does not miss
+    /// twice in turn.
     #[inline(always)]
     pub(super) fn prefetch_next(self, key: u32) {
         let next = following(self.home(key), self.lines().len());
