@@ -129,7 +129,7 @@ BUGS = [
     Bug(
         "snapshot-of-a-failed-store",
         "ingest/committing/shared.rs",
-        "@;\n        state.was_asked = true;\n        let snapshot",
+        "@;\n        let snapshot",
         "self.live.health.check_not_failed()?",
         "()",
         "failure::a_half_changed_shard_strands_no_reader_and_gets_into_no_snapshot",

@@ -54,6 +54,12 @@ pub(crate) fn back_off(attempts: &mut u32) {
     }
 }
 
+/// Tries again for about a microsecond, which outlasts a point read and costs less than copying a page.
+#[inline]
+pub(crate) fn briefly<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    (0..SPINS / 10).find_map(|_| attempt().or_else(|| (hint::spin_loop(), None).1))
+}
+
 /// The lock, if it can be had by spinning for about as long as a small batch holds it.
 #[inline]
 pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
@@ -100,6 +106,8 @@ pub(crate) fn block_on<T>(future: impl Future<Output = T>) -> T {
 pub(crate) struct Workers {
     /// `None` if the committer works alone.
     rayon: Option<rayon::ThreadPool>,
+    /// Held while an epoch has [entered](Self::enter).
+    entered: Mutex<()>,
     /// Declared last, because the threads end only once `rayon` is dropped.
     _threads: Joined,
 }
@@ -128,15 +136,17 @@ impl Workers {
         let rayon = (threads > 1).then(|| builder.build()).transpose();
         Ok(Self {
             rayon: rayon.map_err(io::Error::other)?,
+            entered: Mutex::new(()),
             _threads: joined,
         })
     }
 
-    /// Moves `work` to one of the threads, so that its passes need not each be handed over.
+    /// Moves `work` to one of the threads, so that its passes need not each be handed over. Only one
+    /// graph at a time does so: a thread that waits for a pass would steal the other's whole epoch.
     pub(crate) fn enter<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        match &self.rayon {
-            Some(rayon) => rayon.install(work),
-            None => work(),
+        match (&self.rayon, self.entered.try_lock()) {
+            (Some(rayon), Some(_entered)) => rayon.install(work),
+            _ => work(),
         }
     }
 

@@ -46,3 +46,20 @@ impl<V: Value> Graph<V> {
         Ok(live.read(|lookup| lookup.lease(v, |_| ()))?.is_some())
     }
 }
+
+impl values::Keep for () {
+    fn is_kept(&self) -> bool {
+        false
+    }
+}
+
+impl values::Expire for () {
+    fn has_expired(&self, (): &()) -> bool {
+        true
+    }
+}
+
+/// What a window sends for an edge that is too old, and whose ends are not kept.
+pub fn expiry(u: VertexId, v: VertexId) -> Update {
+    Update::expire_edge(u, v, ())
+}

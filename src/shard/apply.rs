@@ -58,7 +58,10 @@ impl<V: Value, E: Value> Shard<V, E> {
                     }
                 }
             }
-            self.view.leave_gate();
+            if !self.view.leave_gate() {
+                // Each change to a leased page has left a copy of it, and perhaps of a table.
+                self.collect_garbage();
+            }
         }
     }
 
@@ -258,9 +261,7 @@ impl<V: Value, E: Value> Shard<V, E> {
         if before != after {
             self.note_degree(step.slot, before, after);
         }
-        if let (Some(0), Some(Rule::Expire { is_kept, .. })) = (after, rule(step, sources))
-            && !self.record(step.slot).value().is_some_and(is_kept)
-        {
+        if after == Some(0) && expires_when_alone(self.record(step.slot), step, sources) {
             self.remove_vertex(step.slot);
             self.note_degree(step.slot, after, None);
         }
@@ -362,7 +363,12 @@ impl<V: Value, E: Value> Shard<V, E> {
             matches!(effect, Effect::Insert(_) | Effect::Overwrite(_)).then(|| given().clone());
         // An insert that is refused found an edge, so it creates nothing.
         let creation = (!is_alive).then(self.default_value);
-        let mut displaced = [None, None];
+        // In the same write, or a reader could find the vertex without its last edge.
+        let expires = record.degree() == 1 && expires_when_alone(record, step, sources);
+        if expires {
+            self.doubtful.push(step.slot);
+        }
+        let (mut displaced, mut expired) = ([None, None], None);
         self.view
             .change(step.slot, &mut self.builder, |mut vertex, builder| {
                 if let Some(creation) = creation {
@@ -395,8 +401,11 @@ impl<V: Value, E: Value> Shard<V, E> {
                     }
                     _ => {}
                 }
+                if expires {
+                    expired = vertex.remove(&mut builder.garbage);
+                }
             });
-        drop(displaced);
+        drop((displaced, expired));
         Ok(true)
     }
 
@@ -422,6 +431,16 @@ impl<V: Value, E: Value> Shard<V, E> {
 #[inline]
 fn rule<V, E>(step: &Step, sources: &impl Sources<V, E>) -> Option<Rule<V, E>> {
     step.ruled.then(|| sources.update(step.position).rule())?
+}
+
+/// Whether the step is an expiry that takes this vertex along if it has no edge left.
+#[inline]
+fn expires_when_alone<V, E>(
+    record: Vertex<'_, V, E>,
+    step: &Step,
+    sources: &impl Sources<V, E>,
+) -> bool {
+    matches!(rule(step, sources), Some(Rule::Expire { is_kept, .. }) if !record.value().is_some_and(is_kept))
 }
 
 /// Merges a step's value into that of an edge that exists.
@@ -460,5 +479,56 @@ fn pair_with<V, E>(record: Vertex<'_, V, E>, other: DenseIndex) -> Pair {
         [_, true, _] => Pair::One(Outgoing),
         [.., true] => Pair::One(Incoming),
         _ => Pair::Nothing,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::memory::Readers;
+    use crate::shard::{Partition, ShardSettings};
+    use crate::update::Update;
+
+    #[test]
+    fn copies_left_to_readers_go_before_the_epoch_ends() {
+        let settings = ShardSettings {
+            partition: Partition::new(1, 0),
+            seed: 0,
+            vertex_limit: 1,
+            default_value: || (),
+            readers: Arc::new(Readers::new(1)),
+        };
+        let (views, mut shards) = Shard::<(), ()>::all(&settings);
+        let (view, shard) = (&views.0[0], &mut shards[0]);
+        let hub = shard.resolve(settings.partition.hash(0), true);
+        let insert = Update::insert_edge(0, 1);
+        let step = |other| Step::of(&insert, 0, true, (hub, DenseIndex(other)));
+        let removal = Step {
+            kind: UpdateKind::RemoveEdge,
+            ..step(0)
+        };
+        shard.apply_all(&Vec::from_iter((0..1000).map(step)), &insert, |_, _| ());
+        let table = shard.settle().bytes;
+
+        // One edge goes and comes back, and after each step a reader leases the page anew.
+        let (_on_shard, mut reader) = (view.gate.lease(), None);
+        shard.apply_all(&[removal, step(0)].repeat(5 * WINDOW), &insert, |_, _| {
+            reader = None;
+            let pin = settings.readers.pin();
+            reader = Some((view.record(hub).unwrap().page.version.lease(), pin));
+        });
+        drop(reader);
+        // Two windows' worth may wait for the reader. Without collecting, ten would.
+        let before = shard.builder.bytes();
+        shard.collect_garbage();
+        shard.collect_garbage();
+        let one_copy = 1000 * 64 / 24;
+        assert!(shard.builder.bytes() <= table, "all copies go in the end");
+        assert!(
+            (one_copy..5 * WINDOW * one_copy).contains(&before),
+            "{before} bytes"
+        );
     }
 }

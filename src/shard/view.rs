@@ -16,6 +16,7 @@ use super::page::{PAGE_SLOTS, Page, VertexMut};
 use super::partition::Hashed;
 use super::vertex::Vertex;
 use crate::memory::{Edit, Garbage, Paged, Version, prefetch};
+use crate::sync::briefly;
 use crate::update::{Value, VertexId};
 
 /// Ids lie apart from the records, and close together, since a listing reads one for each neighbour.
@@ -226,11 +227,14 @@ impl<V, E> ViewMut<V, E> {
         self.is_past_gate = self.gate.try_begin().is_some();
     }
 
+    /// Tells whether leases were held off until now.
     #[inline]
-    pub(super) fn leave_gate(&mut self) {
-        if std::mem::take(&mut self.is_past_gate) {
+    pub(super) fn leave_gate(&mut self) -> bool {
+        let was_past = std::mem::take(&mut self.is_past_gate);
+        if was_past {
             self.gate.resume().end();
         }
+        was_past
     }
 
     pub(super) fn edit_map(&mut self) -> Edit<'_, IdMap> {
@@ -289,7 +293,7 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         }
         if self.is_past_gate {
             let _resumed_below = self.page(number).version.begin();
-        } else if self.page(number).version.try_begin().is_none() {
+        } else if briefly(|| self.page(number).version.try_begin()).is_none() {
             self.leave_to_readers(number, &mut builder.garbage);
         }
         let page = self.page(number);

@@ -47,6 +47,11 @@ pub(crate) fn back_off(_: &mut u32) {
     loom::thread::yield_now();
 }
 
+/// One attempt has both outcomes of many.
+pub(crate) fn briefly<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    attempt()
+}
+
 /// Polls again only after a wake-up, so that one that is lost shows as a deadlock.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     struct Parker {

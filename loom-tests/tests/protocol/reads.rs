@@ -1,6 +1,6 @@
 //! Point reads against writes: glimpses, leases, the gate and pins.
 
-use loom_tests::{Graph, Model, Update, vertex};
+use loom_tests::{Graph, Model, Update, expiry, vertex};
 
 use crate::probe::Probe;
 use crate::support::{CROWDED, PARALLEL, SERIAL, spawn, vertices};
@@ -36,6 +36,18 @@ fn a_glimpse_finds_an_edge_whose_set_is_being_rebuilt() {
         let writer = spawn(graph, move |graph| graph.insert_edge(hub, last));
         assert!(graph.has_edge(hub, held[0]), "the edge was missed");
         let degree = graph.degree(hub);
+        assert_eq!(writer.join().unwrap(), Ok(true));
+        degree
+    });
+}
+
+#[test]
+fn a_vertex_expires_in_the_same_write_as_its_last_edge() {
+    GLIMPSING.check(&[Some(1), None], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.insert_edge(u, v).unwrap();
+        let writer = spawn(graph, move |graph| graph.update(expiry(u, v)));
+        let degree = graph.degree(u);
         assert_eq!(writer.join().unwrap(), Ok(true));
         degree
     });

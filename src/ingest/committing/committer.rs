@@ -9,7 +9,7 @@ use super::rounds::Rounds;
 use super::shared::{CommitState, Shared};
 use crate::ingest::pool::{Job, Jobs};
 use crate::ingest::queue::{Batch, Next, Queue};
-use crate::sync::{Workers, unlock_fairly};
+use crate::sync::{Ordering, Workers, unlock_fairly};
 use crate::update::Value;
 
 /// How long a sender that was woken has, before others are woken in its place. Its future may never
@@ -62,7 +62,11 @@ impl<V: Value, E: Value> Committer<V, E> {
     /// The batches of the next epoch. As many waiting senders are woken as there is room for.
     fn take_batches(&mut self) -> Vec<Batch<V, E>> {
         let (queue, mut batches, mut updates) = (&*self.queue, Vec::new(), 0);
-        let budget = self.pace.budget(Instant::now());
+        let now = Instant::now();
+        if self.shared.was_asked.swap(false, Ordering::Relaxed) {
+            self.pace.note_question(now);
+        }
+        let budget = self.pace.budget(now);
         let mut next = queue.receiver.try_recv().ok();
         if next.is_none() && queue.room.has_waiters() {
             next = queue.receiver.recv_timeout(PATIENCE).ok();
@@ -87,7 +91,7 @@ impl<V: Value, E: Value> Committer<V, E> {
         let updates: usize = batches.iter().map(|batch| batch.updates.len()).sum();
         let replies: Vec<_> = batches.iter().map(|batch| batch.reply.clone()).collect();
         let mut state = shared.state.lock();
-        let (start, was_asked) = (Instant::now(), std::mem::take(&mut state.was_asked));
+        let start = Instant::now();
         let mut answers = None;
         if !batches.is_empty() {
             let receipts = shared.commit(&mut state, &mut batches, workers);
@@ -111,9 +115,6 @@ impl<V: Value, E: Value> Committer<V, E> {
         }
         answer_snapshots();
         self.pace.note_epoch(updates, took);
-        if was_asked {
-            self.pace.note_question(start);
-        }
     }
 
     /// Takes a snapshot if anybody wants one. The closure hands it out, and is for after the commit

@@ -5,7 +5,7 @@
 //! whoever holds it sees the shards exactly as the latest summary describes them.
 
 use std::slice;
-use std::sync::atomic::AtomicU64 as IdCounter;
+use std::sync::atomic::{AtomicBool, AtomicU64 as IdCounter};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -39,8 +39,6 @@ pub(crate) struct CommitState<V, E> {
     /// The batches and single calls committed.
     pub(super) sequence: u64,
     totals: Totals,
-    /// Whether a whole epoch has been read since the committer last looked.
-    pub(super) was_asked: bool,
     pub(super) shards: Shards<V, E>,
     pub(super) rounds: Rounds,
     snapshots: Vec<WeakSnapshot<V, E>>,
@@ -58,6 +56,8 @@ pub(crate) struct Shared<V, E> {
     /// The commit lock.
     pub(in crate::ingest) state: CachePadded<Mutex<CommitState<V, E>>>,
     pub(super) bulletin: Bulletin,
+    /// Whether somebody has asked for a whole epoch since the committer last looked. Only a hint.
+    pub(super) was_asked: CachePadded<AtomicBool>,
 }
 
 impl<V, E> Shared<V, E> {
@@ -77,7 +77,6 @@ impl<V, E> Shared<V, E> {
             epoch: 0,
             sequence: 0,
             totals: Totals::default(),
-            was_asked: false,
             shards: Shards::new(partition, shards),
             rounds: Rounds::default(),
             snapshots: Vec::new(),
@@ -90,6 +89,7 @@ impl<V, E> Shared<V, E> {
             journal: OnceLock::new(),
             state: Mutex::new(state).into(),
             bulletin: Bulletin::new(settings.shards),
+            was_asked: CachePadded::default(),
         }
     }
 
@@ -338,17 +338,24 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
     }
 
+    /// Called before the wait for the epoch in progress, so that the very next one is short.
+    fn note_question(&self) {
+        self.was_asked.store(true, Ordering::Relaxed);
+    }
+
     pub(crate) fn snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
-        self.freeze(&mut self.state.lock())
+        self.note_question();
+        self.background_snapshot()
     }
 
     /// A snapshot for work that nobody waits for, so it does not make the next epochs shorter.
     pub(crate) fn background_snapshot(&self) -> Result<Snapshot<V, E>, StoreError> {
-        self.freeze_quietly(&mut self.state.lock())
+        self.freeze(&mut self.state.lock())
     }
 
     /// `None` during a commit.
     pub(in crate::ingest) fn try_snapshot(&self) -> Option<Result<Snapshot<V, E>, StoreError>> {
+        self.note_question();
         Some(self.freeze(&mut *self.state.try_lock()?))
     }
 
@@ -356,11 +363,6 @@ impl<V: Value, E: Value> Shared<V, E> {
         &self,
         state: &mut CommitState<V, E>,
     ) -> Result<Snapshot<V, E>, StoreError> {
-        state.was_asked = true;
-        self.freeze_quietly(state)
-    }
-
-    fn freeze_quietly(&self, state: &mut CommitState<V, E>) -> Result<Snapshot<V, E>, StoreError> {
         self.live.health.check_not_failed()?;
         let snapshot = Snapshot::new(Frozen {
             graph: self.id,
@@ -397,9 +399,9 @@ impl<V: Value, E: Value> Shared<V, E> {
         &self,
         read: impl FnOnce(u64, &[Shard<V, E>]) -> T,
     ) -> Result<T, StoreError> {
+        self.note_question();
         let mut state = self.state.lock();
         self.live.health.check_not_failed()?;
-        state.was_asked = true;
         state.shards.all.iter_mut().for_each(Shard::sort_by_degree);
         Ok(read(state.epoch, &state.shards.all))
     }
