@@ -39,8 +39,17 @@ impl Home {
     }
 }
 
+/// Under `nohup`, a server would inherit an ignored hang-up, and never stop. It inherits no handler.
+#[allow(unsafe_code)]
+fn let_children_hear_hangups() {
+    extern "C" fn do_nothing(_: libc::c_int) {}
+    // SAFETY: a handler that does nothing is safe wherever it runs.
+    unsafe { libc::signal(libc::SIGHUP, do_nothing as *const () as libc::sighandler_t) };
+}
+
 #[test]
 fn each_signal_saves_names_and_arcs_for_a_restart() {
+    let_children_hear_hangups();
     for signal in ["TERM", "INT", "HUP"] {
         let home = Home::new();
         let mut server = home.start(&["--shards", "4", "--directed"]);
