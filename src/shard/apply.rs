@@ -1,9 +1,8 @@
-//! The apply pass: steps, in order, on one shard.
+//! Applying one step to its vertex.
 
-use std::hint::select_unpredictable;
 use std::mem;
 
-use super::adjacency::{Builder, HeadStart, Searches, WINDOW};
+use super::adjacency::{Builder, HeadStart, Set};
 use super::direction::Direction::{self, Incoming, Outgoing, Undirected};
 use super::numbers::{DenseIndex, Slot};
 use super::page::VertexMut;
@@ -12,152 +11,46 @@ use super::state::Shard;
 use super::step::{Outcome, Sources, Step};
 use super::vertex::Vertex;
 use crate::error::Refusal;
-use crate::memory::{prefetch, prefetch_bulk};
+use crate::memory::Edit;
 use crate::update::{Rule, UpdateKind, Value};
 
-/// The flags by which a window tells the slots that it has disturbed. Slots share them.
-const FLAGS: usize = 1024;
-
-/// A window's lines wait in the second-level cache, and are moved to the first so many steps ahead.
-const AHEAD: usize = 4;
-
 impl<V: Value, E: Value> Shard<V, E> {
-    /// Applies steps in order, and reports the outcome of each.
-    #[inline(never)]
-    pub(crate) fn apply_all(
-        &mut self,
-        steps: &[Step],
-        sources: &impl Sources<V, E>,
-        mut report: impl FnMut(&Step, Outcome),
-    ) {
-        for window in steps.chunks(WINDOW) {
-            let starts = self.prefetch_window(window, sources);
-            // A removal or a rebuild moves keys, after which a head start in that set is wrong.
-            let mut disturbed = [false; FLAGS];
-            // Values that own something may take any time to clone or drop.
-            if !mem::needs_drop::<(V, E)>() {
-                self.view.pass_gate();
-            }
-            for (at, (step, &start)) in window.iter().zip(&starts).enumerate() {
-                if let Some(next) = window.get(at + AHEAD) {
-                    prefetch(starts[(at + AHEAD) % WINDOW].line);
-                    self.view
-                        .record(next.slot)
-                        .inspect(|record| record.prefetch());
-                }
-                let disturbed = &mut disturbed[step.slot.0 as usize % FLAGS];
-                let start = select_unpredictable(*disturbed, HeadStart::NONE, start);
-                match self.try_apply(step, start, sources) {
-                    Some(changed) => {
-                        *disturbed |= step.kind != UpdateKind::InsertEdge;
-                        report(step, Ok(changed));
-                    }
-                    None => {
-                        *disturbed = true;
-                        report(step, self.apply(step, sources));
-                    }
-                }
-            }
-            if !self.view.leave_gate() {
-                // Each change to a leased page has left a copy of it, and perhaps of a table.
-                self.collect_garbage();
-            }
-        }
-    }
-
-    /// Requests all that the steps will read, in stages that each need the one before: the records,
-    /// the home lines in their sets, and the lines after any that are full. Returns each step's head
-    /// start in its undirected set.
-    #[inline(never)]
-    fn prefetch_window(
-        &self,
-        window: &[Step],
-        sources: &impl Sources<V, E>,
-    ) -> [HeadStart; WINDOW] {
-        for step in window {
-            self.view
-                .record(step.slot)
-                .inspect(|record| record.prefetch_bulk());
-            if size_of::<E>() > 0 {
-                prefetch_bulk(&raw const sources.update(step.position).payload);
-            }
-        }
-        let records = (window.iter().enumerate())
-            .filter_map(|(at, step)| Some((self.view.record(step.slot)?, step.other, at as u8)));
-        let (mut searches, mut starts) = (Searches::new(), [HeadStart::NONE; WINDOW]);
-        if self.arc_pages > 0 {
-            records
-                .clone()
-                .for_each(|(record, ..)| record.prefetch_arcs());
-            for direction in [Outgoing, Incoming] {
-                for (record, other, at) in records.clone() {
-                    record
-                        .set(direction)
-                        .inspect(|set| searches.start(set, other, at));
-                }
-                searches.follow(&mut [HeadStart::NONE; WINDOW]);
-            }
-        }
-        for (record, other, at) in records {
-            searches.start(record.undirected(), other, at);
-        }
-        searches.follow(&mut starts);
-        starts
-    }
-
-    /// Most steps of most loads: an edge goes into a table that has room, or out of one, in a shard
-    /// without arcs. `None` for any other, which has then changed nothing.
+    /// Whether one set decides each edge, and no value owns anything.
     #[inline(always)]
-    fn try_apply(
+    pub(super) fn is_plain(&self) -> bool {
+        !mem::needs_drop::<(V, E)>() && self.arc_pages == 0
+    }
+
+    /// Lets `change` at a vertex's undirected set, and notes its degree afterwards. `None` unless the
+    /// shard is plain, past its gate, and the only owner of the page.
+    #[inline(always)]
+    pub(super) fn try_change_set<T>(
         &mut self,
-        step: &Step,
-        start: HeadStart,
-        sources: &impl Sources<V, E>,
-    ) -> Option<bool> {
-        if mem::needs_drop::<(V, E)>() || self.arc_pages > 0 || step.other == DenseIndex::NONE {
-            return None;
-        }
-        if step.ruled && step.kind == UpdateKind::RemoveEdge {
-            // An expiry that cannot take its vertex along is a removal on a condition.
-            let set = self.view.record(step.slot)?.undirected();
-            let (2.., Some(Rule::Expire { has_expired, .. })) = (set.len(), rule(step, sources))
-            else {
-                return None;
-            };
-            let deadline = sources.edge_value(step.position);
-            if !set
-                .get(step.other)
-                .is_some_and(|held| has_expired(held, deadline))
-            {
-                return Some(false);
-            }
-        }
+        slot: Slot,
+        change: impl FnOnce(&mut Edit<'_, Set<E>>) -> Option<T>,
+    ) -> Option<T> {
+        self.is_plain().then_some(())?;
         let degrees = &mut self.degrees;
         self.view.try_change(
-            step.slot,
+            slot,
             #[inline(always)]
             |mut vertex| {
-                let before = vertex.set(Undirected).len();
-                if step.kind == UpdateKind::InsertEdge {
-                    let value = || sources.edge_value(step.position).clone();
-                    if !vertex
-                        .set(Undirected)
-                        .try_insert(step.other, start, value)?
-                    {
-                        return (!step.ruled).then_some(false);
-                    }
-                    degrees.note(step.slot, vertex.unsorted(), Some(before), Some(before + 1));
-                } else if step.kind == UpdateKind::RemoveEdge {
-                    if !vertex.set(Undirected).try_remove(step.other, start)? {
-                        return Some(false);
-                    }
-                    degrees.note(step.slot, vertex.unsorted(), Some(before), Some(before - 1));
-                } else {
-                    return None;
+                let mut set = vertex.set(Undirected);
+                let (before, result, after) = (set.len(), change(&mut set), set.len());
+                if before != after {
+                    degrees.note(slot, vertex.unsorted(), Some(before), Some(after));
                 }
-                Some(true)
+                result
             },
         )
+    }
+
+    /// Lets leases in again, and frees what the window has replaced: the next can then reuse it while
+    /// it is in the cache, and the copies of leased pages do not pile up.
+    #[inline]
+    pub(super) fn end_window(&mut self) {
+        self.view.leave_gate();
+        self.collect_garbage();
     }
 
     #[inline(never)]
@@ -428,6 +321,41 @@ impl<V: Value, E: Value> Shard<V, E> {
     }
 }
 
+/// Most steps of most loads: an edge goes into a table that has room, or out of one. The set must be
+/// its vertex's only one. `None` for any other step, which has then changed nothing.
+#[inline(always)]
+pub(super) fn change_in_place<V: Value, E: Value>(
+    set: &mut Edit<'_, Set<E>>,
+    step: &Step,
+    start: HeadStart,
+    sources: &impl Sources<V, E>,
+) -> Option<bool> {
+    if step.other == DenseIndex::NONE {
+        return None;
+    }
+    let given = || sources.edge_value(step.position);
+    if step.kind == UpdateKind::InsertEdge {
+        let inserted = set.try_insert(step.other, start, || given().clone())?;
+        return (inserted || !step.ruled).then_some(inserted);
+    }
+    if step.kind != UpdateKind::RemoveEdge {
+        return None;
+    }
+    if step.ruled {
+        // An expiry that cannot take its vertex along is a removal on a condition.
+        let (2.., Some(Rule::Expire { has_expired, .. })) = (set.len(), rule(step, sources)) else {
+            return None;
+        };
+        if !set
+            .get(step.other)
+            .is_some_and(|held| has_expired(held, given()))
+        {
+            return Some(false);
+        }
+    }
+    set.try_remove(step.other, start)
+}
+
 #[inline]
 fn rule<V, E>(step: &Step, sources: &impl Sources<V, E>) -> Option<Rule<V, E>> {
     step.ruled.then(|| sources.update(step.position).rule())?
@@ -479,56 +407,5 @@ fn pair_with<V, E>(record: Vertex<'_, V, E>, other: DenseIndex) -> Pair {
         [_, true, _] => Pair::One(Outgoing),
         [.., true] => Pair::One(Incoming),
         _ => Pair::Nothing,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::Arc;
-
-    use super::*;
-    use crate::memory::Readers;
-    use crate::shard::{Partition, ShardSettings};
-    use crate::update::Update;
-
-    #[test]
-    fn copies_left_to_readers_go_before_the_epoch_ends() {
-        let settings = ShardSettings {
-            partition: Partition::new(1, 0),
-            seed: 0,
-            vertex_limit: 1,
-            default_value: || (),
-            readers: Arc::new(Readers::new(1)),
-        };
-        let (views, mut shards) = Shard::<(), ()>::all(&settings);
-        let (view, shard) = (&views.0[0], &mut shards[0]);
-        let hub = shard.resolve(settings.partition.hash(0), true);
-        let insert = Update::insert_edge(0, 1);
-        let step = |other| Step::of(&insert, 0, true, (hub, DenseIndex(other)));
-        let removal = Step {
-            kind: UpdateKind::RemoveEdge,
-            ..step(0)
-        };
-        shard.apply_all(&Vec::from_iter((0..1000).map(step)), &insert, |_, _| ());
-        let table = shard.settle().bytes;
-
-        // One edge goes and comes back, and after each step a reader leases the page anew.
-        let (_on_shard, mut reader) = (view.gate.lease(), None);
-        shard.apply_all(&[removal, step(0)].repeat(5 * WINDOW), &insert, |_, _| {
-            reader = None;
-            let pin = settings.readers.pin();
-            reader = Some((view.record(hub).unwrap().page.version.lease(), pin));
-        });
-        drop(reader);
-        // Two windows' worth may wait for the reader. Without collecting, ten would.
-        let before = shard.builder.bytes();
-        shard.collect_garbage();
-        shard.collect_garbage();
-        let one_copy = 1000 * 64 / 24;
-        assert!(shard.builder.bytes() <= table, "all copies go in the end");
-        assert!(
-            (one_copy..5 * WINDOW * one_copy).contains(&before),
-            "{before} bytes"
-        );
     }
 }

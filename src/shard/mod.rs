@@ -4,8 +4,9 @@
 //!
 //! 1. **Resolve**: [`Shard::resolve`] gives each of its new ids a slot;
 //! 2. **Notify**, if a vertex is removed: [`Shard::notices`] lists who must hear of it;
-//! 3. **Apply**: [`Shard::apply_all`] applies its steps in order, and decides there whether a vertex
-//!    exists. [`Shard::settle`] then frees the dead slots and sums the shard up.
+//! 3. **Apply**: [`Shard::apply_all`] applies its steps in order, or [`Shard::sweep`] vertex by vertex,
+//!    and decides there whether a vertex exists. [`Shard::settle`] then frees the dead slots and
+//!    sums the shard up.
 //!
 //! Between epochs, a slot is in the id map if and only if it is alive. Other threads read the shard's
 //! [`View`] all the while, through a [`Lookup`].
@@ -16,6 +17,7 @@ mod buckets;
 mod degrees;
 mod direction;
 mod filling;
+mod grouping;
 mod ids;
 mod lookup;
 mod numbers;
@@ -27,12 +29,15 @@ mod resolving;
 mod rules;
 mod state;
 mod step;
+mod sweep;
 mod vertex;
 mod view;
+mod windows;
 
 pub(crate) use adjacency::Set;
 pub(crate) use buckets::Buckets;
 pub(crate) use direction::Direction;
+pub(crate) use grouping::Grouping;
 pub(crate) use lookup::{Abandoned, Lookup};
 pub(crate) use numbers::{DenseIndex, ShardId, Slot};
 pub(crate) use partition::{Hashed, MAX_SHARDS, Partition};

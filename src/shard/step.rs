@@ -5,7 +5,7 @@ use crate::error::Refusal;
 use crate::update::{Update, UpdateKind};
 
 /// A half that is ready to be applied.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
     /// This end's slot, or none.
     pub(crate) slot: Slot,

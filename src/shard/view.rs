@@ -227,14 +227,11 @@ impl<V, E> ViewMut<V, E> {
         self.is_past_gate = self.gate.try_begin().is_some();
     }
 
-    /// Tells whether leases were held off until now.
     #[inline]
-    pub(super) fn leave_gate(&mut self) -> bool {
-        let was_past = std::mem::take(&mut self.is_past_gate);
-        if was_past {
+    pub(super) fn leave_gate(&mut self) {
+        if std::mem::take(&mut self.is_past_gate) {
             self.gate.resume().end();
         }
-        was_past
     }
 
     pub(super) fn edit_map(&mut self) -> Edit<'_, IdMap> {

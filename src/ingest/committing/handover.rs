@@ -113,6 +113,11 @@ impl<'a> Steps<'a> {
         Self { me, slots, lists }
     }
 
+    /// The slots of the steps still to come.
+    pub(super) fn slots(&self) -> &'a [Slot] {
+        self.slots
+    }
+
     #[inline(never)]
     pub(super) fn append(&mut self, halves: &[Half], steps: &mut Vec<Step>) {
         let slots;

@@ -11,11 +11,12 @@ use super::serial::Shards;
 use crate::error::{Refusal, StoreError};
 use crate::health::Health;
 use crate::ingest::waiting::Receipt;
-use crate::shard::{Digest, Partition, Shard, ShardId, Step};
+use crate::shard::{Digest, Grouping, Outcome, Partition, Shard, ShardId, Step};
 use crate::sync::Workers;
 use crate::update::{Update, Value};
 
 const RUNS_PER_ROUND: usize = 288;
+const _: () = assert!(RUNS_PER_ROUND * RUN <= Grouping::POSITIONS);
 
 /// The steps that a shard gathers before it applies them, so that windows are full however many shards there are.
 const STEPS_AT_ONCE: usize = 1024;
@@ -28,12 +29,19 @@ struct Inbox {
     steps: Vec<Step>,
     /// What it sends to others.
     notices: Vec<(ShardId, Step)>,
+    outcomes: Outcomes,
+    /// After the last round, if the epoch has touched the shard.
+    digest: Option<Digest>,
+}
+
+/// What became of the updates whose first end is in one shard.
+#[derive(Default)]
+struct Outcomes {
     /// For each run, the updates that changed the graph.
     applied: Vec<u32>,
     refusals: Vec<(u32, Refusal)>,
-    /// Whether it has had steps in this epoch, and its digest after the last round.
+    /// Whether the shard has had steps in this epoch.
     is_touched: bool,
-    digest: Option<Digest>,
 }
 
 /// The buffers that one round leaves to the next.
@@ -42,6 +50,8 @@ pub(super) struct Rounds {
     routed: Vec<Routed>,
     resolved: Vec<Resolved>,
     inboxes: Vec<Inbox>,
+    /// As many as threads have needed at once. The lock orders nothing else, so loom need not see it.
+    groupings: parking_lot::Mutex<Vec<Grouping>>,
 }
 
 /// Runs the passes of an epoch, and times them.
@@ -97,7 +107,7 @@ impl Rounds {
             self.count(&list, &origins, receipts);
         }
         for (shard, inbox) in self.inboxes.iter_mut().enumerate() {
-            inbox.is_touched = false;
+            inbox.outcomes.is_touched = false;
             if let Some(digest) = inbox.digest.take() {
                 shards.report(ShardId::new(shard), &digest);
             }
@@ -127,7 +137,7 @@ impl Rounds {
             resolved.fill(shard, ShardId::new(me), partition, routed)
         })?;
 
-        let resolved = &self.resolved;
+        let (resolved, groupings) = (&self.resolved, &self.groupings);
         let mut tasks: Vec<_> = shards.iter_mut().zip(&mut self.inboxes).collect();
         let removes_vertices = routed.iter().any(|routed| routed.removes_vertices);
         let mut sent = Vec::new();
@@ -148,12 +158,22 @@ impl Rounds {
 
         passes.run(&mut tasks, |me, (shard, inbox)| {
             let me = ShardId::new(me);
-            inbox.applied.clear();
-            inbox.applied.resize(count, 0);
+            inbox.outcomes.applied.clear();
+            inbox.outcomes.applied.resize(count, 0);
+            let mut steps = Steps::new(resolved, me);
             if removes_vertices {
                 inbox.receive(me, &sent);
+            } else if shard.is_worth_sweeping(steps.slots().len()) {
+                let mut grouping = groupings.lock().pop().unwrap_or_default();
+                grouping.lay_out(steps.slots(), shard.view().slots());
+                for halves in halves_of(routed, me) {
+                    steps.append(halves, &mut inbox.steps);
+                    grouping.add(&inbox.steps);
+                    inbox.steps.clear();
+                }
+                shard.sweep(&grouping, runs, inbox.outcomes.counter());
+                groupings.lock().push(grouping);
             } else {
-                let mut steps = Steps::new(resolved, me);
                 for halves in halves_of(routed, me) {
                     steps.append(halves, &mut inbox.steps);
                     if inbox.steps.len() >= STEPS_AT_ONCE {
@@ -163,9 +183,7 @@ impl Rounds {
             }
             inbox.apply(shard, runs);
             inbox.steps.shrink_to(STEPS_AT_ONCE + 2 * RUN);
-            if !is_last {
-                shard.collect_garbage();
-            } else if inbox.is_touched {
+            if is_last && inbox.outcomes.is_touched {
                 inbox.digest = Some(shard.settle());
             }
         })
@@ -181,13 +199,13 @@ impl Rounds {
             .collect();
         self.inboxes
             .iter_mut()
-            .for_each(|inbox| refusals.append(&mut inbox.refusals));
+            .for_each(|inbox| refusals.append(&mut inbox.outcomes.refusals));
         refusals.sort_by_key(|refusal| refusal.0);
         for (run, &(batch, _)) in origins.iter().enumerate() {
             let applied = self
                 .inboxes
                 .iter()
-                .map(|inbox| inbox.applied[run] as usize)
+                .map(|inbox| inbox.outcomes.applied[run] as usize)
                 .sum::<usize>();
             receipts[batch].applied += applied;
             receipts[batch].unchanged += runs[run].len() - applied;
@@ -217,21 +235,23 @@ impl Inbox {
     }
 
     fn apply<V: Value, E: Value>(&mut self, shard: &mut Shard<V, E>, runs: &Runs<'_, V, E>) {
-        if self.steps.is_empty() {
-            return;
+        if !self.steps.is_empty() {
+            shard.apply_all(&self.steps, runs, self.outcomes.counter());
+            self.steps.clear();
         }
+    }
+}
+
+impl Outcomes {
+    /// Takes the outcomes of some steps.
+    fn counter(&mut self) -> impl FnMut(&Step, Outcome) {
         self.is_touched = true;
         let (applied, refusals) = (&mut self.applied[..], &mut self.refusals);
-        shard.apply_all(
-            &self.steps,
-            runs,
-            #[inline(always)]
-            |step, outcome| match outcome {
-                Ok(changed) => applied[split(step.position).0] += u32::from(changed & step.first),
-                Err(reason) if step.first => refusals.push((step.position, reason)),
-                Err(_) => {}
-            },
-        );
-        self.steps.clear();
+        #[inline(always)]
+        move |step, outcome| match outcome {
+            Ok(changed) => applied[split(step.position).0] += u32::from(changed & step.first),
+            Err(reason) if step.first => refusals.push((step.position, reason)),
+            Err(_) => {}
+        }
     }
 }

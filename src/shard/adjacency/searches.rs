@@ -5,7 +5,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::set::{Part, Set};
+use super::set::{Form, Part, Set};
 use super::table::following;
 use crate::memory::{Line, Table, prefetch_bulk};
 use crate::shard::numbers::DenseIndex;
@@ -31,6 +31,21 @@ impl HeadStart {
         skipped: 0,
         line: std::ptr::null(),
     };
+}
+
+impl<E> Set<E> {
+    /// Lists the line at which a search for each key starts, for a prefetch.
+    #[inline(always)]
+    pub(crate) fn homes(&self, keys: impl Iterator<Item = DenseIndex>, homes: &mut [*const Line]) {
+        let searches = keys.zip(homes);
+        match self.form() {
+            Form::Inline(_) => {}
+            Form::Table(table) => searches.for_each(|(key, home)| *home = table.home_line(key.0)),
+            Form::Hub(hub) => {
+                searches.for_each(|(key, home)| *home = hub.chunk(key.0).table().home_line(key.0))
+            }
+        }
+    }
 }
 
 /// For each search that may go on: its table, its key, the last line requested, and its step.

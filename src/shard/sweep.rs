@@ -1,0 +1,133 @@
+//! The apply pass for steps that are grouped by vertex.
+//!
+//! An epoch that reaches most of a shard is swept in the order of the records. Each is then loaded,
+//! opened for writing and counted once, and a table's lines are visited together.
+
+use std::ops::Range;
+use std::ptr;
+
+use super::adjacency::{HeadStart, WINDOW};
+use super::apply::change_in_place;
+use super::direction::Direction::Undirected;
+use super::grouping::{Entry, Group, Grouping};
+use super::numbers::Slot;
+use super::state::Shard;
+use super::step::{Outcome, Sources, Step};
+use crate::memory::{Line, prefetch, prefetch_bulk};
+use crate::update::Value;
+
+/// Sorting reads a counter for every slot, which pays if there is a step for each so many.
+const SLOTS_PER_STEP: usize = 3;
+
+/// How many steps ahead a line is moved to the first-level cache.
+const LINES_AHEAD: usize = 24;
+
+/// How many groups ahead a record is fetched.
+const RECORDS_AHEAD: usize = 32;
+
+/// The home lines of a window's steps, and of the first of the next. They are only ever prefetched.
+type Homes = [*const Line; WINDOW + LINES_AHEAD];
+
+impl<V: Value, E: Value> Shard<V, E> {
+    /// Whether so many steps are better grouped and swept than applied in their order.
+    pub(crate) fn is_worth_sweeping(&self, steps: usize) -> bool {
+        self.is_plain() && steps * SLOTS_PER_STEP > self.view.slots() as usize
+    }
+
+    /// Applies all steps, each vertex's in order, and reports the outcome of each.
+    #[inline(never)]
+    pub(crate) fn sweep(
+        &mut self,
+        grouping: &Grouping,
+        sources: &impl Sources<V, E>,
+        mut report: impl FnMut(&Step, Outcome),
+    ) {
+        if size_of::<E>() > 0 {
+            // Where a value lies shows only in its line, so values need a window's stages.
+            let (mut steps, mut window) = (grouping.steps(), Vec::with_capacity(WINDOW));
+            for _ in grouping.entries.chunks(WINDOW) {
+                window.clear();
+                window.extend(steps.by_ref().take(WINDOW));
+                self.apply_all(&window, sources, &mut report);
+            }
+            return;
+        }
+        let (mut groups, mut homes) = (&grouping.groups[..], [ptr::null(); _]);
+        for start in (0..grouping.entries.len()).step_by(WINDOW) {
+            // From here on, places count from the start of the window.
+            let entries = &grouping.entries[start..];
+            self.request_homes(groups, (start, entries), &mut homes);
+            self.view.pass_gate();
+            let (mut at, len) = (0, entries.len().min(WINDOW));
+            while at < len {
+                let (slot, end) = (groups[0].slot, groups[0].end as usize - start);
+                let run = at..end.min(len);
+                at = self.try_run(slot, run, (entries, &homes), sources, &mut report);
+                if at < end.min(len) {
+                    let step = entries[at].step(slot);
+                    report(&step, self.apply(&step, sources));
+                    at += 1;
+                }
+                groups = &groups[usize::from(at == end)..];
+            }
+            self.end_window();
+        }
+    }
+
+    /// Finds and requests the lines of the `entries` from `start` on, which begin in the first group.
+    #[inline(never)]
+    fn request_homes(
+        &self,
+        groups: &[Group],
+        (start, entries): (usize, &[Entry]),
+        homes: &mut Homes,
+    ) {
+        let (mut at, len) = (0, entries.len().min(homes.len()));
+        for (done, group) in groups.iter().enumerate() {
+            if let Some(far) = groups.get(done + RECORDS_AHEAD) {
+                self.view.record(far.slot).inspect(|it| it.prefetch());
+            }
+            let end = len.min(group.end as usize - start);
+            if let Some(record) = self.view.record(group.slot) {
+                let keys = entries[at..end].iter().map(|entry| entry.other);
+                record.undirected().homes(keys, &mut homes[at..end]);
+            }
+            at = end;
+            if at == len {
+                break;
+            }
+        }
+        homes.iter().for_each(|&home| prefetch_bulk(home));
+    }
+
+    /// Applies a run of one vertex's entries in one write, for as long as they change its set in place.
+    /// Returns where it stopped.
+    #[inline(always)]
+    fn try_run(
+        &mut self,
+        slot: Slot,
+        mut run: Range<usize>,
+        (entries, homes): (&[Entry], &Homes),
+        sources: &impl Sources<V, E>,
+        report: &mut impl FnMut(&Step, Outcome),
+    ) -> usize {
+        self.try_change_set(
+            slot,
+            #[inline(always)]
+            |set| {
+                while !run.is_empty() {
+                    // With the next line, where a search goes on if the home is full.
+                    let home = homes[run.start % WINDOW + LINES_AHEAD];
+                    prefetch(home);
+                    prefetch(home.wrapping_add(1));
+                    let step = entries[run.start].step(slot);
+                    let changed = change_in_place(set, &step, HeadStart::NONE, sources)?;
+                    report(&step, Ok(changed));
+                    run.start += 1;
+                }
+                Some(())
+            },
+        );
+        run.start
+    }
+}
