@@ -119,6 +119,22 @@ BUGS = [
         "reads::shrinking_keeps_the_old_shards_for_their_readers",
     ),
     Bug(
+        "dead-slot-kept-by-a-waiting-write",
+        "shard/state.rs",
+        "@;",
+        "self.readers.renumber()",
+        "()",
+        "direct::a_write_does_not_use_a_slot_that_has_changed_hands",
+    ),
+    Bug(
+        "old-shards-slot-kept-by-a-waiting-write",
+        "ingest/live.rs",
+        "@;",
+        "self.readers.renumber()",
+        "()",
+        "direct::a_write_does_not_use_a_slot_from_before_shrinking",
+    ),
+    Bug(
         "reader-waits-for-a-failed-write",
         "shard/lookup.rs",
         "= @;",

@@ -12,7 +12,7 @@ use crate::shard::{Abandoned, LiveViews, Lookup, Partition};
 pub(crate) struct Live<V, E> {
     pub(super) partition: Partition,
     pub(crate) health: Health,
-    readers: Arc<Readers>,
+    pub(super) readers: Arc<Readers>,
     views: Link<LiveViews<V, E>>,
 }
 
@@ -58,10 +58,12 @@ impl<V, E> Live<V, E> {
         views: LiveViews<V, E>,
         old_shards: T,
     ) -> Superseded<T, V, E> {
+        // SAFETY: the link is borrowed only under a pin, and the result waits for those.
+        let old_views = unsafe { self.views.replace(Link::new(views)) };
+        self.readers.renumber();
         Superseded {
             readers: Arc::clone(&self.readers),
-            // SAFETY: the link is borrowed only under a pin, and the result waits for those.
-            _kept: (unsafe { self.views.replace(Link::new(views)) }, old_shards),
+            _kept: (old_views, old_shards),
         }
     }
 }

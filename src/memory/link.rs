@@ -53,6 +53,15 @@ impl<T> Link<T> {
         }
     }
 
+    /// Takes the target of another link, without a count.
+    ///
+    /// # Safety
+    /// This link must never be dropped, and each of its targets must be kept until it has the next
+    /// and every borrow that began before has ended.
+    pub(super) unsafe fn point_like(&self, other: &Self) {
+        (self.0).store(other.0.load(Ordering::Relaxed), Ordering::Release);
+    }
+
     /// Returns the old link.
     ///
     /// # Safety

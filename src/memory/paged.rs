@@ -6,6 +6,7 @@
 
 #![allow(unsafe_code)]
 
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::edit::Edit;
@@ -33,14 +34,15 @@ impl<P> Directory<P> {
     }
 }
 
-struct Root<P> {
-    len: AtomicUsize,
-    /// With empty links at the end, to grow into.
-    directories: Box<[Link<Directory<P>>]>,
-}
+/// With empty links at the end, to grow into.
+type Root<P> = Box<[Link<Directory<P>>]>;
 
 pub(crate) struct Paged<P> {
     root: Link<Root<P>>,
+    /// The root's first link again, without a count. An array of one directory is read from here,
+    /// which among many small shards saves two misses.
+    first: ManuallyDrop<Link<Directory<P>>>,
+    len: AtomicUsize,
     /// Rises with each clone, from 1.
     generation: AtomicU64,
 }
@@ -94,11 +96,22 @@ impl<'a, P> Tree<'a, P> {
 }
 
 impl<P> Paged<P> {
-    fn with_root(root: Link<Root<P>>) -> Self {
-        Self {
+    fn with_root(root: Link<Root<P>>, len: usize) -> Self {
+        let paged = Self {
             root,
+            first: ManuallyDrop::default(),
+            len: len.into(),
             generation: AtomicU64::new(1),
-        }
+        };
+        paged.renew_first();
+        paged
+    }
+
+    /// To be called whenever the first directory has been replaced.
+    fn renew_first(&self) {
+        // SAFETY: `first` is never dropped. The root keeps its target, and then the garbage, which
+        // is collected only after the next call.
+        unsafe { (self.first).point_like(self.root().first().unwrap_or(&Link::default())) };
     }
 
     pub(crate) fn of_pages(pages: impl Iterator<Item = P>) -> Self {
@@ -108,10 +121,7 @@ impl<P> Paged<P> {
             let links = std::array::from_fn(|_| next().unwrap_or_default());
             directories.push(Directory::new(links));
         }
-        Self::with_root(Link::new(Root {
-            len: len.into(),
-            directories: directories.into(),
-        }))
+        Self::with_root(Link::new(directories.into()), len)
     }
 
     #[inline]
@@ -128,17 +138,18 @@ impl<P> Paged<P> {
 
     #[inline]
     pub(crate) fn tree(&self) -> Tree<'_, P> {
-        let root = self.root();
-        Tree {
-            directories: &root.directories,
-            len: root.len.load(Relaxed),
-        }
+        let len = self.len.load(Relaxed);
+        let directories = if len <= FAN_OUT {
+            std::slice::from_ref(&*self.first)
+        } else {
+            self.root()
+        };
+        Tree { directories, len }
     }
 
     #[inline]
     pub(crate) fn get(&self, page: usize) -> Option<&P> {
-        let directory = self.root().directories.get(page / FAN_OUT)?.get()?;
-        directory.pages[page % FAN_OUT].get()
+        self.tree().get(page)
     }
 }
 
@@ -152,7 +163,7 @@ impl<P> Clone for Paged<P> {
     fn clone(&self) -> Self {
         // Relaxed: the next edit is ordered after this borrow.
         self.generation.fetch_add(1, Relaxed);
-        Self::with_root(self.root.clone())
+        Self::with_root(self.root.clone(), self.len.load(Relaxed))
     }
 }
 
@@ -179,7 +190,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
 
     #[inline(always)]
     fn owned(&self, page: usize) -> Option<&P> {
-        let directory = self.root().directories.get(page / FAN_OUT)?.get()?;
+        let directory = self.tree().directory(page)?;
         let is_owned = directory.owned_in.load(Relaxed) == self.generation.load(Relaxed)
             && directory.owned.load(Relaxed) >> (page % FAN_OUT) & 1 == 1;
         is_owned.then(|| directory.pages[page % FAN_OUT].get())?
@@ -199,18 +210,14 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
     /// The directory of a page that exists or comes next, under a root that no clone shares.
     fn own_directory(&mut self, page: usize, garbage: &mut Garbage) -> &Directory<P> {
         let (root, at) = (self.root(), page / FAN_OUT);
-        if at >= root.directories.len() || !self.root.is_unique() {
-            let mut directories = root.directories.to_vec();
+        if at >= root.len() || !self.root.is_unique() {
+            let mut directories = root.to_vec();
             let wanted = directories.len().max((at + 1).next_power_of_two());
             directories.resize_with(wanted, Link::default);
-            let copy = Root {
-                len: root.len.load(Relaxed).into(),
-                directories: directories.into(),
-            };
-            retire(&self.root, Link::new(copy), garbage);
+            retire(&self.root, Link::new(directories.into()), garbage);
         }
 
-        let (link, generation) = (&self.root().directories[at], self.generation.load(Relaxed));
+        let (link, generation) = (&self.root()[at], self.generation.load(Relaxed));
         let pages = match link.get() {
             Some(directory) if directory.owned_in.load(Relaxed) == generation => return directory,
             Some(_) if link.is_unique() => None,
@@ -223,6 +230,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         };
         if let Some(pages) = pages {
             retire(link, Directory::new(pages), garbage);
+            self.renew_first();
         }
         let directory = link.get().expect("it was there or has just been made");
         directory.owned.store(0, Relaxed);
@@ -237,14 +245,16 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         let directory = self.own_directory(page, garbage);
         retire(&directory.pages[page % FAN_OUT], Link::new(new), garbage);
         directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
-        self.root().len.store(len.max(page + 1), Relaxed);
+        self.len.store(len.max(page + 1), Relaxed);
     }
 
-    /// Replaces all pages at once.
+    /// Replaces all pages. A reader may meanwhile find the new pages with the old length.
     pub(crate) fn set_all(&mut self, new: Paged<P>, garbage: &mut Garbage) {
         // Whatever its directories say that they own is of another array's generation.
         let directories = new.tree().directories.iter().filter_map(Link::get);
         directories.for_each(|directory| directory.owned_in.store(0, Relaxed));
         retire(&self.root, new.root, garbage);
+        self.renew_first();
+        self.len.store(new.len.into_inner(), Relaxed);
     }
 }

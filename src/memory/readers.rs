@@ -25,6 +25,8 @@ pub(crate) struct Readers {
     /// Rises when the side that it does not name is found empty.
     phase: CachePadded<AtomicU64>,
     advancing: CachePadded<Mutex<()>>,
+    /// Rises after a vertex has lost its slot.
+    numbering: CachePadded<AtomicU64>,
 }
 
 /// While it lives, nothing that its reader could have reached is freed or used again.
@@ -44,7 +46,20 @@ impl Readers {
             stripes: (0..stripes.next_power_of_two()).map(stripe).collect(),
             phase: AtomicU64::new(0).into(),
             advancing: Mutex::new(()).into(),
+            numbering: AtomicU64::new(0).into(),
         }
+    }
+
+    /// The slots that a reader finds after this call outlast its pin, for as long as this stays the
+    /// same. Only the holder of the commit lock can be sure that it has.
+    #[inline]
+    pub(crate) fn numbering(&self) -> u64 {
+        self.numbering.load(Ordering::Acquire)
+    }
+
+    /// To be called, under the commit lock, once a slot can no longer be found by its id.
+    pub(crate) fn renumber(&self) {
+        self.numbering.fetch_add(1, Ordering::Release);
     }
 
     #[inline]

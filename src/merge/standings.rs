@@ -43,7 +43,7 @@ impl Standings {
         self.bytes
     }
 
-    /// In O(log shards) if the shard's extremes have changed, and O(1) otherwise.
+    /// In O(log shards) at worst if the shard's extremes have changed, and O(1) otherwise.
     #[inline]
     pub(crate) fn update(&mut self, shard: ShardId, digest: &Digest) {
         let old = std::mem::replace(&mut self.digests[shard.get()], *digest);
@@ -51,11 +51,11 @@ impl Standings {
         self.halves = self.halves + digest.halves - old.halves;
         self.bytes = self.bytes + digest.bytes - old.bytes;
         if digest.extremes != old.extremes {
-            let mut place = self.digests.len() + shard.get();
-            self.tree[place] = digest.extremes;
-            while place > 1 {
+            let (mut place, mut winners) = (self.digests.len() + shard.get(), digest.extremes);
+            // Most shards lose a match or two up, above which nothing changes.
+            while std::mem::replace(&mut self.tree[place], winners) != winners && place > 1 {
                 place /= 2;
-                self.tree[place] = play(self.tree[2 * place], self.tree[2 * place + 1]);
+                winners = play(self.tree[2 * place], self.tree[2 * place + 1]);
             }
         }
     }

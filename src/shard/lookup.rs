@@ -21,7 +21,7 @@ use crate::update::VertexId;
 #[derive(Debug)]
 pub(crate) struct Abandoned;
 
-pub(super) type Located = (ShardId, Slot);
+pub(crate) type Located = (ShardId, Slot);
 
 /// A record's page, and its place there.
 pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);

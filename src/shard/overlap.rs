@@ -123,20 +123,22 @@ impl<'a, V, E> Lookup<'a, V, E> {
     }
 
     /// Brings what updates of these pairs will change into this core's cache, so that the commit
-    /// lock is not held over the misses.
+    /// lock is not held over the misses. It tells `found` where their ends are, in order.
     #[inline]
     pub(crate) fn warm<T>(
         &self,
         items: &[T],
         ends: impl Fn(&T) -> [VertexId; 2],
+        mut found: impl FnMut(&[Located]),
     ) -> Result<(), Abandoned> {
         for window in items.chunks(WINDOW / 2) {
             let (mut located, mut spots) = (Window::new(), Window::new());
             self.locate_all(window.iter().flat_map(&ends), &mut located)?;
+            found(&located);
             self.request_records(located.iter().copied(), true, &mut spots);
             let search = |end: usize| (spots[end], self.index(located[end ^ 1]));
             Self::request_keys((0..spots.len()).map(search), true);
-            // A lone update's lines arrive while it takes the lock and finds its slots. The searches of
+            // A lone update's lines arrive while it takes the lock. The searches of
             // a batch run here first, as a prefetch may be dropped and a search may go on further.
             let waited_for = if items.len() > 1 { spots.len() } else { 0 };
             for (spot, key) in (0..waited_for).map(search) {

@@ -9,7 +9,7 @@ use super::numbers::{ShardId, Slot};
 use super::page::{Arcs, PAGE_SLOTS};
 use super::partition::{Hashed, Partition};
 use super::view::{LiveViews, View, ViewMut};
-use crate::memory::{Deferred, Readers, prefetch_bulk, prefetch_write};
+use crate::memory::{Deferred, Readers, prefetch_write};
 use crate::update::{Value, VertexId};
 
 /// The vertices, over all shards, that may be out of their buckets. Moving them takes a few
@@ -38,24 +38,24 @@ pub(crate) struct Digest {
     pub(crate) extremes: Option<[(VertexId, usize); 2]>,
 }
 
-/// Aligned so that two threads' shards share no cache line.
-#[repr(align(128))]
+/// Aligned so that two threads' shards share no cache line. What every commit reads comes first.
+#[repr(C, align(128))]
 pub(crate) struct Shard<V, E> {
-    pub(super) me: ShardId,
-    pub(super) partition: Partition,
     pub(super) view: ViewMut<V, E>,
-    pub(super) degrees: Degrees,
-    pub(super) builder: Builder<E>,
     /// The pages that have room for arcs.
     pub(super) arc_pages: usize,
-    pub(super) default_value: fn() -> V,
     /// The slots given out or emptied in this epoch, which may be dead at its end.
     pub(super) doubtful: Vec<Slot>,
+    /// The ids of the witnesses of the extreme degrees, with the slots that they were read from.
+    witnesses: [(Slot, VertexId); 2],
+    pub(super) degrees: Degrees,
+    pub(super) builder: Builder<E>,
+    pub(super) me: ShardId,
+    pub(super) partition: Partition,
+    pub(super) default_value: fn() -> V,
     /// Dead slots, which a reader may still take for their old vertices.
     retired: Deferred<Slot>,
     free: Vec<Slot>,
-    /// The ids of the witnesses of the extreme degrees, with the slots that they were read from.
-    witnesses: [(Slot, VertexId); 2],
     vertex_limit: usize,
     readers: Arc<Readers>,
 }
@@ -98,12 +98,10 @@ impl<V, E> Shard<V, E> {
         self.degrees.catch_up(&self.view);
     }
 
-    /// Starts loading the state, which among many shards is seldom in the cache.
+    /// Starts loading the counts, which another core is likely to have written last.
     #[inline]
     pub(crate) fn prefetch_state(&self) {
         prefetch_write(&raw const self.degrees);
-        let lines = (0..size_of::<Self>()).step_by(64);
-        lines.for_each(|offset| prefetch_bulk(std::ptr::from_ref(self).wrapping_byte_add(offset)));
     }
 
     /// Starts loading what the state points to for a change to this slot, and for settling.
@@ -189,6 +187,7 @@ impl<V: Value, E: Value> Shard<V, E> {
     fn retire_dead_slots(&mut self) {
         // Every vertex is in the map, so equal counts show that nothing else is.
         let mut dead = self.view.map.len() - self.degrees.vertices;
+        let has_dead = dead > 0;
         while let Some(slot) = self.doubtful.pop().filter(|_| dead > 0) {
             let id = self.partition.hash(self.view.id_at(slot));
             if self.view.vertex(slot).is_none() && self.view.slot_of(id) == slot {
@@ -199,6 +198,9 @@ impl<V: Value, E: Value> Shard<V, E> {
                 self.witnesses = [(Slot::NONE, 0); 2];
                 dead -= 1;
             }
+        }
+        if has_dead {
+            self.readers.renumber();
         }
         self.doubtful.clear();
         self.doubtful.shrink_to(PAGE_SLOTS * PAGE_SLOTS);

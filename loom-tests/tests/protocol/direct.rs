@@ -64,3 +64,45 @@ fn closing_against_try_submit() {
         })
     });
 }
+
+/// The insert finds its slots before it takes the lock.
+#[test]
+fn a_write_does_not_use_a_slot_that_has_changed_hands() {
+    FRESH.check(&[true, false], |graph: &Graph| {
+        let [u, v, w, _] = vertices();
+        graph.insert_edge(u, v).unwrap();
+        graph.remove_edge(u, v).unwrap();
+        let other = spawn(graph, move |graph| {
+            graph.remove_vertex(u).unwrap();
+            graph.insert_vertex(w).unwrap();
+        });
+        assert_eq!(graph.insert_edge(u, v), Ok(true));
+        other.join().unwrap();
+        let snapshot = graph.snapshot();
+        assert_eq!(
+            snapshot.degree(w),
+            Some(0),
+            "the edge went to another vertex"
+        );
+        let has_edge = snapshot.has_edge(u, v);
+        assert_eq!(audit(&snapshot).1, usize::from(has_edge));
+        has_edge
+    });
+}
+
+/// Shrinking closes the gap that the first vertex of the shard has left.
+#[test]
+fn a_write_does_not_use_a_slot_from_before_shrinking() {
+    FRESH.check(&[3, 4], |graph: &Graph| {
+        let [gone, v, u, _] = vertices();
+        let pairs = [(gone, v), (u, v)].map(|(a, b)| Update::insert_edge(a, b));
+        graph.submit(pairs).unwrap().wait().unwrap();
+        graph.remove_vertex(gone).unwrap();
+        let other = spawn(graph, |graph| graph.shrink_to_fit().unwrap());
+        assert_eq!(graph.remove_edge(u, v), Ok(true));
+        let epoch = graph.summary().epoch;
+        other.join().unwrap();
+        assert_eq!(audit(&graph.snapshot()), (2, 0));
+        epoch
+    });
+}

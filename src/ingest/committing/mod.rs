@@ -16,9 +16,11 @@ mod rows;
 mod serial;
 mod shared;
 mod shrinking;
+mod warming;
 
 pub(super) use committer::Committer;
 pub use counters::{Counters, ShardSize};
 #[cfg(feature = "io")]
 pub(crate) use restoring::{Arrays, NotRestored};
 pub(crate) use shared::Shared;
+pub(crate) use warming::Warmed;

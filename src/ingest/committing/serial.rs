@@ -1,17 +1,12 @@
 //! Applying a small epoch one update after the other, at a cost that owes nothing to the shard count.
 
-use arrayvec::ArrayVec;
-
 use crate::error::Refusal;
 use crate::memory::prefetch_write;
 use crate::merge::Standings;
 use crate::shard::{
-    DenseIndex, Digest, MAX_SHARDS, Outcome, Partition, Shard, ShardId, Slot, Step,
+    DenseIndex, Digest, Located, MAX_SHARDS, Outcome, Partition, Shard, ShardId, Slot, Step,
 };
 use crate::update::{Update, UpdateKind, Value};
-
-/// The updates that are resolved together.
-const WINDOW: usize = 16;
 
 /// The shards of a graph, and which of them the epoch in progress has touched.
 pub(super) struct Shards<V, E> {
@@ -69,40 +64,43 @@ impl<V, E> Shards<V, E> {
 }
 
 impl<V: Value, E: Value> Shards<V, E> {
-    /// Applies updates in order, and reports the outcome of each with its place.
+    /// Applies updates in order, and reports the outcome of each with its place. `known` has the ends
+    /// of the first ones, as far as they had slots.
     #[inline]
     pub(super) fn apply_all(
         &mut self,
         updates: &[Update<V, E>],
+        known: &[[Located; 2]],
         mut report: impl FnMut(usize, Outcome),
     ) {
-        for id in updates.iter().flat_map(|update| update.ends) {
-            self.touch(self.partition.shard_of(id));
+        for &(shard, _) in known.as_flattened() {
+            self.touch(shard);
         }
-        // Resolving a few updates before applying any lets the misses on the way overlap too.
-        for (start, window) in (0..).step_by(WINDOW).zip(updates.chunks(WINDOW)) {
-            let ends: ArrayVec<_, WINDOW> =
-                window.iter().map(|update| self.resolve(update)).collect();
-            for ((at, update), ends) in (start..).zip(window).zip(ends) {
-                report(at, self.apply(update, ends));
-            }
+        for &(shard, slot) in known.as_flattened() {
+            self.all[shard.get()].prefetch_slot(slot);
+        }
+        for (at, update) in updates.iter().enumerate() {
+            let ends = match known.get(at) {
+                Some(&ends) if ends.iter().all(|end| end.1 != Slot::NONE) => ends,
+                _ => self.resolve(update),
+            };
+            report(at, self.apply(update, ends));
         }
     }
 
-    #[inline]
-    fn resolve(&mut self, update: &Update<V, E>) -> [(ShardId, Slot); 2] {
+    #[inline(never)]
+    fn resolve(&mut self, update: &Update<V, E>) -> [Located; 2] {
         update.ends.map(|id| {
             let id = self.partition.hash(id);
             let owner = self.partition.owner(id);
-            let shard = &mut self.all[owner.get()];
-            let slot = shard.resolve(id, update.kind.is_insert() && !update.is_self_loop());
-            shard.prefetch_slot(slot);
-            (owner, slot)
+            self.touch(owner);
+            let insert = update.kind.is_insert() && !update.is_self_loop();
+            (owner, self.all[owner.get()].resolve(id, insert))
         })
     }
 
     #[inline(never)]
-    fn apply(&mut self, update: &Update<V, E>, ends: [(ShardId, Slot); 2]) -> Outcome {
+    fn apply(&mut self, update: &Update<V, E>, ends: [Located; 2]) -> Outcome {
         if update.is_self_loop() {
             return Err(Refusal::SelfLoop);
         }

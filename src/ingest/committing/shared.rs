@@ -15,6 +15,7 @@ use super::bulletin::{Bulletin, Totals};
 use super::counters::Counters;
 use super::rounds::{Passes, Rounds};
 use super::serial::Shards;
+use super::warming::{WARMED_AT_ONCE, Warmed};
 use crate::error::{StoreError, UpdateError};
 use crate::ingest::journal::Journal;
 use crate::ingest::live::Live;
@@ -23,13 +24,10 @@ use crate::ingest::settings::Settings;
 use crate::ingest::waiting::Receipt;
 use crate::memory::Readers;
 use crate::merge::Summary;
-use crate::shard::{Partition, Shard, ShardSettings};
+use crate::shard::{Located, Partition, Shard, ShardSettings};
 use crate::snapshot::{Frozen, Snapshot, WeakSnapshot};
 use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently};
 use crate::update::{Update, Value};
-
-/// The updates of a small epoch whose lines are loaded together: few enough to stay in the cache.
-const WARMED_AT_ONCE: usize = 256;
 
 /// What the commit lock guards. Aligned so that those who spin on the lock leave it alone.
 #[repr(align(128))]
@@ -173,24 +171,15 @@ impl<V: Value, E: Value> Shared<V, E> {
             .publish(state.epoch, state.totals, standings, touched);
     }
 
-    /// Loads the lines that these updates will change. It needs no lock.
-    #[inline]
-    pub(in crate::ingest) fn warm(&self, updates: &[Update<V, E>]) {
-        // A failure is for the commit to report.
-        let _ = self
-            .live
-            .read(|lookup| lookup.warm(updates, |update| update.ends));
-    }
-
     /// Commits one update on this thread, as an epoch of its own.
     pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
-        self.warm(slice::from_ref(&update));
+        let (updates, mut warmed) = (slice::from_ref(&update), Warmed::default());
+        warmed.fill(&self.live, updates);
         let (mut state, health) = (self.lock_open()?, &self.live.health);
         let outcome = health.contain(|| {
             let mut outcome = Ok(false);
-            state
-                .shards
-                .apply_all(slice::from_ref(&update), |_, it| outcome = it);
+            let known = warmed.ends(&self.live);
+            state.shards.apply_all(updates, known, |_, it| outcome = it);
             state.shards.settle();
             outcome
         });
@@ -212,10 +201,11 @@ impl<V: Value, E: Value> Shared<V, E> {
         &self,
         mut state: Locked<'_, V, E>,
         updates: &[Update<V, E>],
+        warmed: &Warmed,
     ) -> Result<Receipt, StoreError> {
         let mut receipt = state.next_receipt(0);
         let applied = self.live.health.contain(|| {
-            state.apply_serially(updates, 0, &mut receipt);
+            state.apply_serially(updates, warmed.ends(&self.live), 0, &mut receipt);
             state.shards.settle();
         });
         if applied.is_ok() {
@@ -268,13 +258,14 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
         let batches: Vec<_> = batches.iter().map(|batch| &batch.updates[..]).collect();
         if batches.iter().map(|batch| batch.len()).sum::<usize>() < self.settings.serial_below {
+            let mut warmed = Warmed::default();
             for (batch, receipt) in batches.iter().zip(receipts) {
                 for (start, updates) in (0..)
                     .step_by(WARMED_AT_ONCE)
                     .zip(batch.chunks(WARMED_AT_ONCE))
                 {
-                    self.warm(updates);
-                    state.apply_serially(updates, start, receipt);
+                    warmed.fill(&self.live, updates);
+                    state.apply_serially(updates, warmed.ends(&self.live), start, receipt);
                 }
             }
             state.shards.settle();
@@ -318,9 +309,16 @@ impl<V: Value, E: Value> CommitState<V, E> {
         }
     }
 
-    fn apply_serially(&mut self, updates: &[Update<V, E>], start: usize, receipt: &mut Receipt) {
-        self.shards
-            .apply_all(updates, |at, outcome| receipt.count(start + at, outcome));
+    fn apply_serially(
+        &mut self,
+        updates: &[Update<V, E>],
+        known: &[[Located; 2]],
+        start: usize,
+        receipt: &mut Receipt,
+    ) {
+        self.shards.apply_all(updates, known, |at, outcome| {
+            receipt.count(start + at, outcome)
+        });
     }
 }
 

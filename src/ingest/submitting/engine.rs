@@ -10,7 +10,7 @@ use std::{fmt, mem};
 use thiserror::Error;
 
 use crate::error::{StoreError, UpdateError};
-use crate::ingest::committing::{Committer, Counters, Shared};
+use crate::ingest::committing::{Committer, Counters, Shared, Warmed};
 use crate::ingest::journal::Journal;
 use crate::ingest::pool::ThreadPool;
 use crate::ingest::queue::{Batch, Disconnected, Queue};
@@ -154,11 +154,12 @@ impl<V: Value, E: Value> Engine<V, E> {
     /// Commits a small batch if that takes no waiting, and no work beyond its own size.
     fn try_direct(&self, updates: &[Update<V, E>], yields: bool) -> Option<Ticket> {
         (self.is_direct(updates) && updates.iter().all(is_bounded)).then_some(())?;
-        self.shared.warm(updates);
+        let mut warmed = Warmed::default();
+        warmed.fill(&self.shared.live, updates);
         let state = lock_soon(&self.shared.state)?;
         self.shared.live.health.check_open().ok()?;
         Some(Ticket::given(
-            self.shared.commit_direct(state, updates),
+            self.shared.commit_direct(state, updates, &warmed),
             yields,
         ))
     }
@@ -235,10 +236,11 @@ impl<V: Value, E: Value> Engine<V, E> {
         if !self.is_direct(&updates) {
             return self.enqueue(updates, note);
         }
-        self.shared.warm(&updates);
+        let mut warmed = Warmed::default();
+        warmed.fill(&self.shared.live, &updates);
         let state = self.shared.lock_open()?;
         Ok(Ticket::given(
-            self.shared.commit_direct(state, &updates),
+            self.shared.commit_direct(state, &updates, &warmed),
             false,
         ))
     }

@@ -1,0 +1,42 @@
+//! What a small write does before it takes the commit lock: it finds its vertices, and loads the lines
+//! that it will change.
+
+use arrayvec::ArrayVec;
+
+use crate::ingest::live::Live;
+use crate::shard::Located;
+use crate::update::Update;
+
+/// The updates whose lines are loaded together: few enough to stay in the cache.
+pub(super) const WARMED_AT_ONCE: usize = 256;
+
+/// Where the ends of some updates were. It is filled in place, as it is large.
+#[derive(Default)]
+pub(crate) struct Warmed {
+    ends: ArrayVec<Located, { 2 * WARMED_AT_ONCE }>,
+    numbering: u64,
+}
+
+impl Warmed {
+    /// Warms the first [`WARMED_AT_ONCE`] of the updates. It needs no lock.
+    #[inline]
+    pub(in crate::ingest) fn fill<V, E>(&mut self, live: &Live<V, E>, updates: &[Update<V, E>]) {
+        self.ends.clear();
+        self.numbering = live.readers.numbering();
+        let updates = &updates[..updates.len().min(WARMED_AT_ONCE)];
+        let found = |ends: &[Located]| self.ends.extend(ends.iter().copied());
+        // A failure is for the commit to report.
+        let _ = live.read(|lookup| lookup.warm(updates, |update| update.ends, found));
+    }
+
+    /// Under the commit lock: the ends of the first updates, or of none if slots have changed hands
+    /// since. An end without a slot may have got one.
+    #[inline]
+    pub(super) fn ends<V, E>(&self, live: &Live<V, E>) -> &[[Located; 2]] {
+        if live.readers.numbering() == self.numbering {
+            self.ends.as_chunks().0
+        } else {
+            &[]
+        }
+    }
+}
