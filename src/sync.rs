@@ -106,8 +106,8 @@ pub(crate) fn block_on<T>(future: impl Future<Output = T>) -> T {
 pub(crate) struct Workers {
     /// `None` if the committer works alone.
     rayon: Option<rayon::ThreadPool>,
-    /// Held while an epoch has [entered](Self::enter).
-    entered: Mutex<()>,
+    /// Whether several epochs may use them at once.
+    is_shared: bool,
     /// Declared last, because the threads end only once `rayon` is dropped.
     _threads: Joined,
 }
@@ -125,7 +125,7 @@ impl Drop for Joined {
 }
 
 impl Workers {
-    pub(crate) fn new(threads: usize) -> io::Result<Self> {
+    pub(crate) fn new(threads: usize, is_shared: bool) -> io::Result<Self> {
         let mut joined = Joined::default();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         let builder = builder.spawn_handler(|worker| {
@@ -136,16 +136,16 @@ impl Workers {
         let rayon = (threads > 1).then(|| builder.build()).transpose();
         Ok(Self {
             rayon: rayon.map_err(io::Error::other)?,
-            entered: Mutex::new(()),
+            is_shared,
             _threads: joined,
         })
     }
 
-    /// Moves `work` to one of the threads, so that its passes need not each be handed over. Only one
-    /// graph at a time does so: a thread that waits for a pass would steal the other's whole epoch.
+    /// Moves `work` to one of the threads, so that its passes need not each be handed over. Not if they are
+    /// shared: a thread that waits for a pass would steal another graph's whole epoch.
     pub(crate) fn enter<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        match (&self.rayon, self.entered.try_lock()) {
-            (Some(rayon), Some(_entered)) => rayon.install(work),
+        match &self.rayon {
+            Some(rayon) if !self.is_shared => rayon.install(work),
             _ => work(),
         }
     }

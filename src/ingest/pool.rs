@@ -97,7 +97,7 @@ impl ThreadPool {
             workers,
             committers: Committers(Vec::new()),
         };
-        let shared = Arc::new((line, Workers::new(workers)?));
+        let shared = Arc::new((line, Workers::new(workers, committers > 1)?));
         for _ in 0..committers {
             let shared = Arc::clone(&shared);
             threads

@@ -21,7 +21,7 @@ struct Worker {
 }
 
 impl Workers {
-    pub(crate) fn new(threads: usize) -> io::Result<Self> {
+    pub(crate) fn new(threads: usize, _is_shared: bool) -> io::Result<Self> {
         Ok(Self((threads > 1).then(|| {
             let ((jobs, inbox), (report, done)) = (bounded::<Job<'static>>(1), bounded(1));
             let thread = thread(move || {
