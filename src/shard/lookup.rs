@@ -1,5 +1,4 @@
-//! Point reads beside the writers. They wait, at most, for one half to be applied to their page, or,
-//! if they take a lease, for one window of halves.
+//! Point reads beside the writers. They wait, at most, for one window of halves to be applied.
 //!
 //! A read shows one vertex, as it stood after some half. It learns the dense index of another vertex
 //! from that one's shard, at another moment; but its pin keeps every slot from changing hands, so the
