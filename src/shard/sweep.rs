@@ -8,7 +8,6 @@ use std::ptr;
 
 use super::adjacency::{HeadStart, WINDOW};
 use super::apply::change_in_place;
-use super::direction::Direction::Undirected;
 use super::grouping::{Entry, Group, Grouping};
 use super::numbers::Slot;
 use super::state::Shard;
