@@ -26,19 +26,35 @@ def read(
     time: str | int | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
+    comments: bool | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
+    missing: str | None = None,
+    exact_names: bool = False,
+    member: str | None = None,
+    max_declared: int | None = None,
+    max_expansion: int | None = None,
 ) -> Graph:
     """Load a graph file or a checkpoint, whose format is recognised by its content.
 
     `source`, `target`, `weight` and `time` are columns, by name or by number from 1.
-    `weighted` alone takes the weights that the format itself has. `window` and `time`
-    go together. A vertex that is spelled as a plain number becomes an int.
+    `weighted` alone takes the weights that the format itself has. A `window` needs
+    `time`, except on the checkpoint of a window, from which it goes on. A vertex that
+    is spelled as a plain number becomes an int.
+
+    The other options are the command's flags, by which messages name them:
+    `--exact-names` is `exact_names=True`, and `--no-header` is `header=False`.
 
     Raises `OSError` if the file cannot be read, and `ValueError` with the line if it
     is malformed.
     """
-    if (window is None) != (time is None):
-        raise ValueError("window and time go together")
+    if window is None and time is not None:
+        raise ValueError("a column of times needs a window")
+    delimiters: dict[str | None, str] = {"tab": "\t", "space": " "}
+    delimiter = delimiters.get(delimiter, delimiter)
+    for name, mark in [("delimiter", delimiter), ("decimal", decimal)]:
+        if mark is not None and len(mark) != 1:
+            raise ValueError(f"{name}: expected one character, not {mark!r}")
     graph = Graph(weighted=weighted or weight is not None, window=window)
     columns = {"source": source, "target": target, "weight": weight, "time": time}
     settings = {
@@ -47,7 +63,14 @@ def read(
         "format": format,
         "delimiter": delimiter,
         "header": header,
+        "comments": comments,
         "encoding": encoding,
+        "decimal": decimal,
+        "missing": missing,
+        "exact_names": exact_names,
+        "member": member,
+        "max_declared": max_declared,
+        "max_expansion": max_expansion,
     }
     for warning in graph._read(path, settings):
         warnings.warn(f"{path}: {warning}", stacklevel=2)

@@ -1,5 +1,6 @@
 """Brings columns into a shape that the native module reads in place."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from . import _native
 
 def column(values: Any, name: str) -> Any:
     """Return a one-dimensional buffer, an Arrow column, or an iterable of objects."""
-    if isinstance(values, str | bytes | bytearray):
+    # The keys of a mapping can be vertices, but are never meant as weights or times.
+    is_keyed = isinstance(values, Mapping) and name in ("weights", "times")
+    if is_keyed or isinstance(values, str | bytes | bytearray):
         raise TypeError(f"{name}: expected a column, not a {type(values).__name__}")
     if _is_pandas(values):
         values = _of_pandas(values)
@@ -43,17 +46,18 @@ def _of_pandas(values: Any) -> Any:
     if values.ndim != 1 or isinstance(values.dtype, np.dtype):
         return np.asarray(values)
     try:
-        return _Exported(values.__arrow_c_stream__())
+        return _Exported(values)
     except (AttributeError, ImportError, TypeError, ValueError, OverflowError):
         # pandas needs pyarrow for this, and Arrow has no column of mixed types.
         return np.asarray(values.astype(object))
 
 
 class _Exported:
-    """An Arrow stream that has been asked for already."""
+    """A pandas column whose Arrow stream has been asked for already."""
 
-    def __init__(self, capsule: object) -> None:
-        self._capsule = capsule
+    def __init__(self, values: Any) -> None:
+        self._capsule: object = values.__arrow_c_stream__()
+        self.to_list = values.to_list
 
     def __arrow_c_stream__(self) -> object:
         return self._capsule

@@ -50,7 +50,7 @@ class _Reads(_native.Reads):
         return f"<{type(self).__name__} with {sizes}>"
 
 
-class Graph(_Reads, _native.Store):
+class Graph(_Reads, _native.Live):
     """A graph of undirected edges and arcs, which threads may update and read at once.
 
     A vertex is an int from 0 to 2**64 - 1 or a str. There are no self loops and no
@@ -78,7 +78,7 @@ class Graph(_Reads, _native.Store):
         if isinstance(window, np.timedelta64):
             window = window / np.timedelta64(1, "s")
         seconds = window.total_seconds() if isinstance(window, timedelta) else window
-        return _native.Store.__new__(cls, weighted, seconds, directory, shards, threads)
+        return _native.Live.__new__(cls, weighted, seconds, directory, shards, threads)
 
     def insert_edges(
         self,

@@ -110,5 +110,7 @@ def _weight_columns(weights: Any) -> tuple[Any, Any]:
         weights = (weights.keys(), weights.values())
     elif hasattr(weights, "iloc"):
         weights = (weights.index, weights)
+    elif not isinstance(weights, tuple | list) or len(weights) != 2:
+        raise TypeError("weights: expected a dict, or a pair (vertices, weights)")
     vertices, values = weights
     return column(vertices, "vertices"), column(values, "weights")

@@ -1,7 +1,7 @@
 """Names for the types that go in and out."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias
 
@@ -22,7 +22,7 @@ class ArrowStream(Protocol):
 
 
 Vertex: TypeAlias = int | str | np.integer[Any]
-Time: TypeAlias = float | datetime | np.datetime64
+Time: TypeAlias = float | date | np.datetime64
 Path: TypeAlias = str | PathLike[str]
 Column: TypeAlias = Iterable[Any] | ArrowArray | ArrowStream
 #: Of `uint64`, or of objects if any vertex is a string.

@@ -11,6 +11,7 @@ use shardgraph::stream::Time;
 /// From here on, a float stands for more than one integer.
 const FIRST_INEXACT: f64 = (1_u64 << 53) as f64;
 const FIRST_INEXACT_SINGLE: f32 = (1_u32 << 24) as f32;
+const ORDINAL_OF_1970: i128 = 719_163;
 pub(crate) const MICROS: i128 = 1_000_000;
 
 #[derive(Clone, Copy)]
@@ -97,6 +98,10 @@ impl<'a> Cell<'a> {
                     i64::MIN => Self::Null,
                     micros => Self::Time(micros.into()),
                 }
+            }
+            "date" => {
+                let day: i128 = object.call_method0("toordinal")?.extract()?;
+                Self::Time((day - ORDINAL_OF_1970) * 86_400 * MICROS)
             }
             _ if object.is_instance_of::<PyDateTime>() => {
                 let zone = PyDict::new(py);

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use shardgraph::io::checkpoint::CheckpointError;
 use shardgraph::io::{
     self, Entry, Format, Labels, Note, ReadError, ReadOptions, Reader, Record, checkpoint,
 };
@@ -29,7 +30,14 @@ pub(crate) struct ReadSettings {
     time: Option<String>,
     delimiter: Option<char>,
     header: Option<bool>,
+    comments: Option<bool>,
     encoding: Option<String>,
+    decimal: Option<char>,
+    missing: Option<String>,
+    exact_names: bool,
+    member: Option<String>,
+    max_declared: Option<u64>,
+    max_expansion: Option<u64>,
 }
 
 fn format_named(name: Option<&str>) -> PyResult<Option<Format>> {
@@ -53,7 +61,10 @@ pub(crate) fn read(
     stop: &Stop,
 ) -> PyResult<Vec<String>> {
     let unread = |error: ReadError| {
-        let message = format!("{}: {error}", path.display());
+        let message = format!("{}: {error}", path.display()).replace(
+            "needs shardgraph's feature `arrow`",
+            "pandas, polars or pyarrow can read: pass its columns to insert_edges",
+        );
         match error.io_kind() {
             Some(kind) => std::io::Error::new(kind, message).into(),
             None => PyValueError::new_err(message),
@@ -71,24 +82,40 @@ pub(crate) fn read(
     .own_weights(is_weighted)
     .delimiter(settings.delimiter)
     .header(settings.header)
-    .encoding(settings.encoding.as_deref());
+    .comments(settings.comments)
+    .encoding(settings.encoding.as_deref())
+    .decimal(settings.decimal)
+    .missing(settings.missing.as_deref())
+    .exact_names(settings.exact_names)
+    .member(settings.member.as_deref())
+    .max_declared(settings.max_declared)
+    .max_expansion(settings.max_expansion);
     let mut reader = Reader::open(path, &options).map_err(unread)?;
-    if reader.format() == Format::Checkpoint {
-        let skipped = either!(&sink.graph, graph => checkpoint::load(path, graph, &table.0));
-        let skipped = skipped.map_err(invalid)?;
-        return Ok(Vec::from_iter(
-            skipped
-                .any()
-                .then(|| format!("skipped the checkpoint's {skipped}")),
-        ));
+    let (is_checkpoint, mut first) = (reader.format() == Format::Checkpoint, None);
+    if is_checkpoint {
+        match either!(&sink.graph, graph => checkpoint::load(path, graph, &table.0)) {
+            Ok(skipped) => {
+                sink.resume()?;
+                let warning = format!("skipped the checkpoint's {skipped}");
+                return Ok(Vec::from_iter(skipped.any().then_some(warning)));
+            }
+            // The command saves bare weights or none, which only a reader turns into ours.
+            Err(CheckpointError::Value { .. }) if sink.window.is_none() => {}
+            Err(error) => return Err(invalid(error)),
+        }
+        reader = Reader::open(path, &options.clone().weight("weight")).map_err(unread)?;
+        first = reader.next_part();
+        if matches!(first, Some(Err(_))) && settings.weight.is_none() {
+            (reader, first) = (Reader::open(path, &options).map_err(unread)?, None);
+        }
+    } else if sink.window.is_some() && settings.time.is_none() {
+        return Err(PyValueError::new_err("a window needs the column of times"));
     }
 
     let mut failure = None;
     let parts = std::iter::from_fn(|| {
-        reader
-            .next_part()?
-            .map_err(|error| failure = Some(error))
-            .ok()
+        let part = first.take().or_else(|| reader.next_part())?;
+        part.map_err(|error| failure = Some(error)).ok()
     });
     // A self loop would insert its vertex, which a window would then keep for ever.
     let counts = |entry: &Entry| {
@@ -100,7 +127,7 @@ pub(crate) fn read(
                    time,
                    ..
                }: Entry| {
-        let update: Update = record.to_update(settings.directed);
+        let update: Update = record.to_update(settings.directed && !is_checkpoint);
         let time = time.map(Time::from_micros);
         Row {
             kind: update.kind(),
@@ -109,7 +136,7 @@ pub(crate) fn read(
             time,
         }
     };
-    let tally = sink.all(
+    let receipt = sink.all(
         parts.flat_map(|part| part.entries().filter(counts).map(row).collect::<Vec<_>>()),
         stop,
     )?;
@@ -118,8 +145,8 @@ pub(crate) fn read(
     }
     let mut warnings = warnings(reader.notes());
     for (count, cause) in [
-        (tally.refused, "were refused"),
-        (tally.late, "came a whole window late"),
+        (receipt.refused, "were refused"),
+        (receipt.late, "came a whole window late"),
     ] {
         warnings.extend((count > 0).then(|| format!("{count} entries {cause}")));
     }
@@ -141,6 +168,11 @@ pub(crate) fn save(
                 path.display()
             ))
         })?;
+    if matches!(format, Format::Parquet | Format::Arrow) {
+        return Err(PyValueError::new_err(
+            "write Parquet and Arrow with pandas, polars or pyarrow, from the columns of edges()",
+        ));
+    }
     if format == Format::Checkpoint {
         either!(snapshot, s => checkpoint::save(path, s, &table.0)).map_err(invalid)?;
         return Ok(Vec::new());
@@ -166,9 +198,14 @@ fn save_text<V: Value + Default, E: Value + Weigh>(
     labels: &Labels,
     is_weighted: bool,
 ) -> PyResult<Vec<Note>> {
-    let save = |snapshot: &Snapshot<V, E>, labels: &Labels| match is_weighted {
-        true => io::save_weighted(path, snapshot, labels, format, E::weight),
-        false => io::save(path, snapshot, labels, format),
+    let save = |snapshot: &Snapshot<V, E>, labels: &Labels| {
+        let saved = match is_weighted {
+            true => io::save_weighted(path, snapshot, labels, format, E::weight),
+            false => io::save(path, snapshot, labels, format),
+        };
+        saved.map_err(|error| {
+            std::io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+        })
     };
     let is_marked = |v| labels.label(v).name().and_then(unmarked).is_some();
     if !snapshot.vertices().any(is_marked) {

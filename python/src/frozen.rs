@@ -14,9 +14,9 @@ use crate::copy::induced;
 use crate::either::{AnySnapshot, Either, Weigh, either, snapshot_of};
 use crate::errors::invalid;
 use crate::files;
+use crate::live::Live;
 use crate::reads::{Reads, Subject};
 use crate::runtime::{Stop, detached, guarded, on_pool, stoppable};
-use crate::store::Store;
 use crate::vertex::{Table, unknown};
 
 /// Vertices, and a value for each.
@@ -97,7 +97,7 @@ fn traversal(name: &str) -> PyResult<Traversal> {
 #[pymethods]
 impl Frozen {
     #[new]
-    fn new(py: Python<'_>, graph: &Store) -> PyResult<PyClassInitializer<Self>> {
+    fn new(py: Python<'_>, graph: &Live) -> PyResult<PyClassInitializer<Self>> {
         let snapshot = detached(py, || snapshot_of(&graph.sink()?.graph))?;
         let (subject, table) = (Subject::Frozen(snapshot.clone()), graph.table.clone());
         let reads = Reads {
@@ -244,7 +244,7 @@ impl Frozen {
     }
 
     /// Fills `target`, which is new.
-    fn _subgraph(&self, vertices: &Bound<'_, PyAny>, target: &Store) -> PyResult<()> {
+    fn _subgraph(&self, vertices: &Bound<'_, PyAny>, target: &Live) -> PyResult<()> {
         let (ids, graph) = (
             self.all_known(vertices, "vertices")?,
             target.sink()?.graph.clone(),

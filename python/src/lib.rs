@@ -11,10 +11,10 @@ mod errors;
 mod files;
 mod frozen;
 mod indexes;
+mod live;
 mod orders;
 mod reads;
 mod runtime;
-mod store;
 mod vertex;
 mod writes;
 
@@ -28,10 +28,10 @@ mod _native {
         errors::RefusedError,
         frozen::Frozen,
         indexes::{Communities, Cores},
+        live::Live,
         orders::Elimination,
         reads::Reads,
         runtime::after_fork,
-        store::Store,
     };
 
     #[pymodule_export]

@@ -1,6 +1,7 @@
 //! Applies updates to a plain graph, a weighted one or a window alike. Nothing here needs the GIL.
 
 use std::sync::Mutex;
+use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -58,7 +59,7 @@ impl Row {
 
 /// What became of some rows.
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct BulkReceipt {
     pub(crate) epoch: u64,
     pub(crate) applied: usize,
     pub(crate) unchanged: usize,
@@ -67,7 +68,7 @@ pub(crate) struct Tally {
     pub(crate) refusals: Vec<(usize, Refusal)>,
 }
 
-impl From<Receipt> for Tally {
+impl From<Receipt> for BulkReceipt {
     fn from(receipt: Receipt) -> Self {
         Self {
             epoch: receipt.epoch,
@@ -88,9 +89,37 @@ impl From<Receipt> for Tally {
 pub(crate) struct Sink {
     pub(crate) graph: AnyGraph,
     pub(crate) window: Option<Mutex<WeightedWindow>>,
+    length: Option<Duration>,
+}
+
+fn window_over(graph: &AnyGraph, length: Option<Duration>) -> PyResult<Option<WeightedWindow>> {
+    match (graph, length) {
+        (Either::Weighted(graph), Some(length)) => Window::new(graph.clone(), length)
+            .map(Some)
+            .map_err(stopped),
+        _ => Ok(None),
+    }
 }
 
 impl Sink {
+    /// With a `length`, updates go through a window.
+    pub(crate) fn new(graph: AnyGraph, length: Option<Duration>) -> PyResult<Self> {
+        Ok(Self {
+            window: window_over(&graph, length)?.map(Mutex::new),
+            graph,
+            length,
+        })
+    }
+
+    /// Lets the window go on from edges that were loaded behind its back.
+    pub(crate) fn resume(&self) -> PyResult<()> {
+        if let Some((old, new)) = (self.window.as_ref()).zip(window_over(&self.graph, self.length)?)
+        {
+            *lock(old) = new;
+        }
+        Ok(())
+    }
+
     /// Fails unless the graph takes weights and times as they are given or not.
     pub(crate) fn expect(&self, kind: UpdateKind, weights: bool, times: bool) -> PyResult<()> {
         let needs_times = self.window.is_some() && kind.is_insert() && !kind.is_on_vertex();
@@ -113,24 +142,28 @@ impl Sink {
     }
 
     /// If it is stopped, the rows so far stay applied.
-    pub(crate) fn all(&self, rows: impl Iterator<Item = Row>, stop: &Stop) -> PyResult<Tally> {
+    pub(crate) fn all(
+        &self,
+        rows: impl Iterator<Item = Row>,
+        stop: &Stop,
+    ) -> PyResult<BulkReceipt> {
         let rows = rows
             .enumerate()
             .take_while(|(at, _)| at % STEP != 0 || !stop.is_set());
         let rows = rows.map(|(_, row)| row);
-        let tally = match (&self.window, &self.graph) {
+        let total = match (&self.window, &self.graph) {
             (Some(window), _) => all_in_window(&mut lock(window), rows),
             (None, Either::Plain(graph)) => write(graph, rows.map(Row::plain)),
             (None, Either::Weighted(graph)) => write(graph, rows.map(Row::weighted)),
         };
-        stop.check().and(tally)
+        stop.check().and(total)
     }
 }
 
 fn write<V: Value, E: Value>(
     graph: &Graph<V, E>,
     mut updates: impl Iterator<Item = Update<V, E>>,
-) -> PyResult<Tally> {
+) -> PyResult<BulkReceipt> {
     let mut writer = graph.writer();
     updates
         .try_for_each(|update| writer.push(update))
@@ -164,15 +197,18 @@ fn one_in_window(window: &mut WeightedWindow, row: Row) -> Result<bool, UpdateEr
     }
 }
 
-fn all_in_window(window: &mut WeightedWindow, rows: impl Iterator<Item = Row>) -> PyResult<Tally> {
-    let mut tally = Tally::default();
+fn all_in_window(
+    window: &mut WeightedWindow,
+    rows: impl Iterator<Item = Row>,
+) -> PyResult<BulkReceipt> {
+    let mut total = BulkReceipt::default();
     let mut pushed = 0;
-    let settle = |window: &mut WeightedWindow, tally: &mut Tally, pushed: &mut usize| {
+    let settle = |window: &mut WeightedWindow, total: &mut BulkReceipt, pushed: &mut usize| {
         let receipt = window.flush().map_err(stopped)?;
-        tally.applied += std::mem::take(pushed) - receipt.late - receipt.refused;
-        tally.late += receipt.late;
-        tally.refused += receipt.refused;
-        tally.epoch = window.graph().summary().epoch;
+        total.applied += std::mem::take(pushed) - receipt.late - receipt.refused;
+        total.late += receipt.late;
+        total.refused += receipt.refused;
+        total.epoch = window.graph().summary().epoch;
         PyResult::Ok(())
     };
     for row in rows {
@@ -181,14 +217,14 @@ fn all_in_window(window: &mut WeightedWindow, rows: impl Iterator<Item = Row>) -
             pushed += 1;
             continue;
         }
-        settle(window, &mut tally, &mut pushed)?;
+        settle(window, &mut total, &mut pushed)?;
         match one_in_window(window, row) {
-            Ok(true) => tally.applied += 1,
-            Ok(false) => tally.unchanged += 1,
+            Ok(true) => total.applied += 1,
+            Ok(false) => total.unchanged += 1,
             Err(UpdateError::Store(error)) => return Err(stopped(error)),
-            Err(_) => tally.refused += 1,
+            Err(_) => total.refused += 1,
         }
     }
-    settle(window, &mut tally, &mut pushed)?;
-    Ok(tally)
+    settle(window, &mut total, &mut pushed)?;
+    Ok(total)
 }

@@ -2,6 +2,7 @@
 
 import array
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,8 @@ NUMERIC: list[Make] = [
     lambda values: array.array("H", values),
     lambda values: chunked(values, pa.uint8()),
     lambda values: list(np.array(values)),
+    lambda values: pa.array(np.array(values, "f2")),
+    lambda values: pl.Series(values, dtype=pl.Int128),
 ]
 TEXTUAL: list[Make] = [
     np.array,
@@ -113,6 +116,29 @@ def test_pairs_and_tables(make: Make) -> None:
     assert graph.snapshot().edges().weights.tolist() == [6, 1.5]
 
 
+@pytest.mark.parametrize(
+    "make",
+    [
+        list,
+        pa.array,
+        chunked,
+        pl.Series,
+        lambda v: pa.array(v).to_pandas(types_mapper=pd.ArrowDtype),
+    ],
+)
+def test_decimals_are_weights(make: Make) -> None:
+    graph = shardgraph.Graph(weighted=True)
+    graph.insert_edges([1, 1], [2, 2], weights=make([Decimal("1.25"), Decimal(2)]))
+    with pytest.raises(ValueError, match="weights, row 1"):
+        graph.insert_edges([1, 1], [2, 2], weights=make([Decimal(1), None]))
+    assert graph.weight(1, 2) == 3.25
+
+
+def test_the_keys_of_a_dict_are_no_weights() -> None:
+    with pytest.raises(TypeError, match="weights"):
+        shardgraph.Graph(weighted=True).insert_edges([1], [2], weights={0: 5})
+
+
 def test_long_columns_agree_with_numpy() -> None:
     ends = np.random.default_rng(1).integers(0, 3000, (2, 150_000))
     distinct = np.unique(np.sort(ends[:, ends[0] != ends[1]], axis=0), axis=1)
@@ -175,7 +201,7 @@ def test_what_is_no_column_of_vertices_is_refused(bad: Any) -> None:
         shardgraph.Graph().insert_edges([1, 2], bad)
 
 
-@pytest.mark.parametrize("row", ["ab", (1,), (1, 2, 3), 4])
+@pytest.mark.parametrize("row", ["ab", (1,), (1, 2, 3), 4, {"from": 1, "to": 2}])
 def test_what_is_no_pair_is_refused(row: Any) -> None:
     with pytest.raises((TypeError, ValueError), match="row 1"):
         shardgraph.Graph().insert_edges([(1, 2), row])

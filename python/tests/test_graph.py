@@ -3,9 +3,10 @@
 import doctest
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,7 @@ def test_single_updates_and_reads() -> None:
 def test_mistakes_raise_fitting_exceptions() -> None:
     graph = Graph()
     graph.insert_edge(1, 2)
+    ones: Any = np.ones(2)
     mistakes: list[tuple[Callable[[], object], type[Exception], str]] = [
         (lambda: graph.insert_edge(3, 3), RefusedError, "itself"),
         (lambda: graph.insert_directed_edge(1, 2), RefusedError, "arc"),
@@ -60,6 +62,7 @@ def test_mistakes_raise_fitting_exceptions() -> None:
             ValueError,
             "vertex 2",
         ),
+        (lambda: graph.snapshot().communities(1, weights=ones), TypeError, "dict"),
         (lambda: Graph(shards=0), ValueError, "shards"),
         (lambda: Graph(window=0), ValueError, "window"),
     ]
@@ -106,6 +109,38 @@ def test_a_window_keeps_what_was_seen_lately(times: Any) -> None:
         graph.insert_edge(1, 2)
 
 
+@pytest.mark.parametrize("make", [list, pd.Series, pl.Series])
+def test_a_date_is_its_midnight(make: Callable[[list[date]], Any]) -> None:
+    graph = Graph(window=60)
+    graph.insert_edges([1], [2], times=make([date(2024, 1, 1)]))
+    for seconds, edges in [(59, 1), (60, 0)]:
+        graph.advance(MINUTES[0] + timedelta(seconds=seconds))
+        assert graph.edge_count() == edges
+
+
+def test_a_window_goes_on_from_its_checkpoint(tmp_path: Path) -> None:
+    graph = Graph(window=60)
+    graph.insert_edges(["a", "b"], ["b", "c"], times=[0, 50])
+    graph.snapshot().save(tmp_path / "window.sg")
+    loaded = shardgraph.read(tmp_path / "window.sg", window=60)
+    loaded.advance(70)
+    assert list(loaded) == ["b", "c"]
+    (tmp_path / "edges.txt").write_text("1 2\n")
+    with pytest.raises(ValueError, match="times"):
+        shardgraph.read(tmp_path / "edges.txt", window=60)
+
+
+def test_a_checkpoint_of_the_command_gives_its_weights(tmp_path: Path) -> None:
+    # From the row `x,y,2.5`, by `shardgraph convert --weight`.
+    sample = Path(__file__).with_name("weights.sg")
+    assert shardgraph.read(sample, weighted=True).weight("y", "x") == 2.5
+    plain = Graph()
+    plain.insert_edge("x", "y")
+    plain.snapshot().save(tmp_path / "plain.sg")
+    loaded = shardgraph.read(tmp_path / "plain.sg", weighted=True, directed=True)
+    assert loaded.weight("y", "x") == 1
+
+
 def test_snapshots_keep_the_names_that_a_window_has_dropped() -> None:
     graph = Graph(window=1)
     graph.insert_edge("first", "second", time=0)
@@ -133,11 +168,47 @@ def test_files(tmp_path: Path) -> None:
     plain.insert_edges([("8", "ada"), (9, "9")])
     plain.snapshot().save(tmp_path / "plain.csv.gz")
     assert set(shardgraph.read(tmp_path / "plain.csv.gz")) == {8, "ada", 9, "9"}
-    with pytest.raises(FileNotFoundError):
+    with pytest.raises(FileNotFoundError, match="absent"):
+        plain.snapshot().save(tmp_path / "absent" / "plain.csv")
+    with pytest.raises(FileNotFoundError, match="absent"):
         shardgraph.read(tmp_path / "absent.csv")
     table.write_text('a,b\n"c,d\n')
     with pytest.raises(ValueError, match="line 2"):
         shardgraph.read(table)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_read_takes_the_options_that_messages_ask_for(tmp_path: Path) -> None:
+    path = tmp_path / "tables.zip"
+    with ZipFile(path, "w") as archive:
+        archive.writestr("ids.csv", "source,target\n1,2\n2,7.0\n7,1\n")
+        archive.writestr("gaps.csv", "source,target\na,b\nb,?\n")
+        archive.writestr("tags.csv", "source,target\n#a,b\nb,c\n")
+        archive.writestr("sums.csv", "source;target;weight\na;b;1,200\n")
+        archive.writestr("lone.gr", "p tw 9 0\n")
+        archive.writestr("tabs.txt", "a,b\tc\n")
+    assert "a,b" in shardgraph.read(
+        path, member="tabs.txt", delimiter="tab", header=False
+    )
+    with pytest.raises(ValueError, match="--member"):
+        shardgraph.read(path)
+    assert "7.0" in shardgraph.read(path, member="ids.csv", exact_names=True)
+    assert set(shardgraph.read(path, member="tags.csv", comments=True)) == set("bc")
+    assert set(shardgraph.read(path, member="gaps.csv", missing="?")) == set("ab")
+    sums = shardgraph.read(path, member="sums.csv", weight="weight", decimal=",")
+    assert sums.weight("a", "b") == 1.2
+    with pytest.raises(ValueError, match="--max-declared"):
+        shardgraph.read(path, member="lone.gr", max_declared=8, max_expansion=10)
+
+
+def test_parquet_is_left_to_other_libraries(tmp_path: Path) -> None:
+    path = tmp_path / "edges.parquet"
+    pl.DataFrame({"source": [1], "target": [2]}).write_parquet(path)
+    with pytest.raises(ValueError, match="insert_edges"):
+        shardgraph.read(path)
+    with pytest.raises(ValueError, match="edges"):
+        Graph().snapshot().save(path)
+    assert Graph().insert_edges(pl.read_parquet(path)).applied == 1
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -39,7 +39,7 @@ def run(script: str, *args: str) -> list[str]:
     done = subprocess.run(
         command, capture_output=True, text=True, timeout=120, check=False
     )
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "panicked" not in done.stderr, done.stderr
     return done.stdout.split()
 
 
@@ -57,6 +57,22 @@ def test_threads_ingest_and_query_at_once() -> None:
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(grow, "abcd"))
     assert graph.edge_count() == 4 * 20_020
+
+
+def test_a_column_that_changes_during_the_call_raises() -> None:
+    script = """
+sources, before = np.zeros(2**21, "i1"), graph.epoch
+
+def spoil():
+    while graph.epoch == before:
+        time.sleep(0.001)
+    sources[-1] = -1
+
+threading.Thread(target=spoil).start()
+print(outcome(lambda: graph.insert_edges(sources, np.full(2**21, 1000, "u2"))))
+"""
+    # The call may win the race.
+    assert run(script) in (["RuntimeError"], ["works"])
 
 
 @unix

@@ -86,7 +86,8 @@ macro_rules! owned {
 }
 owned!(Schema, Array, Stream);
 
-/// The chunks of a column with the arrays that own their memory, if the object speaks Arrow.
+/// The chunks of a column with the arrays that own their memory, if the object speaks Arrow. A type
+/// that is not read in place, such as a decimal, is left to the object's [`lister`] if it has one.
 pub(super) fn import(
     object: &Bound<'_, PyAny>,
     name: &str,
@@ -107,7 +108,15 @@ pub(super) fn import(
     // SAFETY: the arrays are of this schema, and each stays with its chunk.
     let paired = |array| Ok((unsafe { chunk(&schema, &array, name) }?, array));
     let filled = arrays.into_iter().filter(|array| array.length > 0);
-    filled.map(paired).collect::<PyResult<_>>().map(Some)
+    match filled.map(paired).collect::<PyResult<_>>() {
+        Err(_) if lister(object).is_some() => Ok(None),
+        chunks => chunks.map(Some),
+    }
+}
+
+/// The method by which a column of pyarrow or polars gives its values as Python objects.
+pub(super) fn lister<'py>(object: &Bound<'py, PyAny>) -> Option<Bound<'py, PyAny>> {
+    (["to_pylist", "to_list"].into_iter()).find_map(|name| object.getattr(name).ok())
 }
 
 impl Stream {

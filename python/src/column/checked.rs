@@ -1,11 +1,13 @@
 //! Columns that are checked to the last row before anything is done with the first.
 
+use std::panic::resume_unwind;
 use std::thread;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList, PyString};
+use pyo3::types::{PyBytes, PyList, PyMapping, PyString, PyTuple};
 
+use super::arrow;
 use super::chunk::Chunk;
 use super::factors::Factors;
 use super::source::Source;
@@ -176,7 +178,8 @@ impl<T: Copy> Vertices<'_, T> {
                 if row < current.len() {
                     row += 1;
                     let Ok(number) = current.cell(row - 1).key() else {
-                        panic!("a column was changed while it was read");
+                        // Unlike `panic!`, this prints nothing on its way to becoming an exception.
+                        resume_unwind(Box::new("a column was changed while it was read"));
                     };
                     return Some(id_of(number));
                 }
@@ -232,7 +235,10 @@ fn each_object(
     name: &str,
     mut visit: impl FnMut(Cell<'_>) -> Result<(), Fault>,
 ) -> PyResult<()> {
-    for (row, object) in objects.try_iter()?.enumerate() {
+    let listed = arrow::lister(objects)
+        .map(|list| list.call0())
+        .transpose()?;
+    for (row, object) in listed.as_ref().unwrap_or(objects).try_iter()?.enumerate() {
         yield_at(objects.py(), row)?;
         visit(Cell::of(&object?)).map_err(|fault| fault.at(format_args!("{name}, row {row}")))?;
     }
@@ -248,6 +254,14 @@ fn yield_at(py: Python<'_>, row: usize) -> PyResult<()> {
     Ok(())
 }
 
+/// Iterating over text gives its letters, and over a mapping its keys.
+fn holds_values(row: &Bound<'_, PyAny>) -> bool {
+    let is_text = row.is_instance_of::<PyString>() || row.is_instance_of::<PyBytes>();
+    // The test for a mapping is slow, so the usual rows skip it.
+    let is_usual = row.is_instance_of::<PyTuple>() || row.is_instance_of::<PyList>();
+    is_usual || !(is_text || row.cast::<PyMapping>().is_ok())
+}
+
 /// Splits rows of two or three values into as many lists.
 #[pyfunction]
 pub(crate) fn unzip<'py>(rows: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyList>>> {
@@ -256,8 +270,7 @@ pub(crate) fn unzip<'py>(rows: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, Py
     for (at, row) in rows.try_iter()?.enumerate() {
         yield_at(py, at)?;
         let row = row?;
-        let is_text = row.is_instance_of::<PyString>() || row.is_instance_of::<PyBytes>();
-        let Some(len) = row.len().ok().filter(|_| !is_text) else {
+        let Some(len) = row.len().ok().filter(|_| holds_values(&row)) else {
             return Err(PyTypeError::new_err(format!(
                 "row {at}: expected a pair of vertices"
             )));

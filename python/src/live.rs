@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use shardgraph::stream::{Time, Window};
+use shardgraph::stream::Time;
 use shardgraph::{Graph, GraphBuilder, UpdateKind};
 
 use crate::cell::{Cell, Key};
@@ -18,7 +18,7 @@ use crate::files::{self, ReadSettings};
 use crate::reads::{Reads, Subject};
 use crate::runtime::{Busy, Threaded, detached, guarded, is_busy, lock, on_pool, stoppable};
 use crate::vertex::{Table, is_plain, key};
-use crate::writes::{Row, Sink, Tally};
+use crate::writes::{BulkReceipt, Row, Sink};
 
 type Any<'a, 'py> = &'a Bound<'py, PyAny>;
 
@@ -27,7 +27,7 @@ type Counted = (u64, usize, usize, usize, usize, Vec<(usize, String)>);
 
 /// The native half of `Graph`.
 #[pyclass(frozen, subclass, extends = Reads, module = "shardgraph._native")]
-pub(crate) struct Store {
+pub(crate) struct Live {
     open: Threaded<Open>,
     pub(crate) table: Table,
 }
@@ -40,7 +40,7 @@ struct Open {
     may_wait: bool,
 }
 
-impl Store {
+impl Live {
     pub(crate) fn sink(&self) -> PyResult<&Arc<Sink>> {
         Ok(&self.open.get()?.sink)
     }
@@ -96,23 +96,23 @@ fn time_of(time: Any<'_, '_>) -> PyResult<Time> {
     Cell::of(time).time().map_err(|fault| fault.at("time"))
 }
 
-fn counted(tally: Tally) -> Counted {
-    let refusals = tally
+fn counted(receipt: BulkReceipt) -> Counted {
+    let refusals = receipt
         .refusals
         .iter()
         .map(|(row, reason)| (*row, reason.to_string()));
     (
-        tally.epoch,
-        tally.applied,
-        tally.unchanged,
-        tally.refused,
-        tally.late,
+        receipt.epoch,
+        receipt.applied,
+        receipt.unchanged,
+        receipt.refused,
+        receipt.late,
         refusals.collect(),
     )
 }
 
 #[pymethods]
-impl Store {
+impl Live {
     #[new]
     fn new(
         py: Python<'_>,
@@ -153,19 +153,14 @@ impl Store {
                 py.import("warnings")?.call_method1("warn", (warning,))?;
             }
         }
-        let window = match (&graph, length) {
-            (Either::Weighted(graph), Some(length)) => {
-                Some(detached(py, || Window::new(graph.clone(), length).map_err(stopped))?.into())
-            }
-            _ => None,
-        };
+        let sink = detached(py, || Sink::new(graph.clone(), length))?;
         let reads = Reads {
-            subject: Subject::Live(Threaded::new(graph.clone())),
+            subject: Subject::Live(Threaded::new(graph)),
             table: table.clone(),
         };
         let open = Threaded::new(Open {
-            may_wait: logging.is_some() || window.is_some(),
-            sink: Sink { graph, window }.into(),
+            may_wait: logging.is_some() || length.is_some(),
+            sink: sink.into(),
             logging: logging.into(),
         });
         Ok(PyClassInitializer::from(reads).add_subclass(Self { open, table }))
@@ -294,7 +289,7 @@ impl Store {
         (weights.iter()).try_for_each(|weights| columns[0].expect_len("weights", weights.len()))?;
         (times.iter()).try_for_each(|times| columns[0].expect_len("times", times.len()))?;
 
-        let tally = stoppable(first.py(), columns[0].len() > Column::LONG, |stop| {
+        let receipt = stoppable(first.py(), columns[0].len() > Column::LONG, |stop| {
             let (hold, intern) = (self.table.0.hold(), |key: Key<'_>| self.table.intern(key));
             let checked = Column::check(&mut columns, stop, intern)?;
             let pairs = checked[0]
@@ -306,11 +301,11 @@ impl Store {
                 weight: weights.as_ref().map_or(1.0, |weights| weights[row]),
                 time: times.as_ref().map(|times| times[row]),
             });
-            let tally = sink.all(rows, stop)?;
+            let receipt = sink.all(rows, stop)?;
             drop(hold);
-            self.free_names(sink, kind).map(|()| tally)
+            self.free_names(sink, kind).map(|()| receipt)
         })?;
-        Ok(counted(tally))
+        Ok(counted(receipt))
     }
 
     /// Loads a file into a graph that nobody else has yet, and returns the warnings.
