@@ -21,7 +21,7 @@ pub(super) struct Arrival {
 
 /// The outcomes of a batch's updates whose first end is here.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Tally {
+pub(super) struct ShardReceipt {
     pub(super) applied: usize,
     pub(super) refused: usize,
     /// The first few, each with its place in the batch.
@@ -37,7 +37,8 @@ pub(super) struct Epoch {
 }
 
 impl Epoch {
-    /// Commits batches that are in their total order, and returns the tallies of this worker's own.
+    /// Commits batches that are in their total order, and returns every shard's receipts for this
+    /// worker's own.
     pub(super) fn commit(
         mut self,
         mesh: &mut Mesh,
@@ -55,10 +56,10 @@ impl Epoch {
         if batches.iter().any(|batch| batch.removes_vertices) {
             self.notify(mesh, shard)?;
         }
-        let tallies = self.apply(shard);
+        let receipts = self.apply(shard);
         shard.settle();
 
-        let mut rest = &tallies[..];
+        let mut rest = &receipts[..];
         for of_one in batches.chunk_by(|a, b| a.from == b.from) {
             let (theirs, later) = rest.split_at(of_one.len());
             mesh.send(of_one[0].from, &theirs);
@@ -146,9 +147,9 @@ impl Epoch {
         Ok(())
     }
 
-    fn apply(&self, shard: &mut Shard<(), ()>) -> Vec<Tally> {
+    fn apply(&self, shard: &mut Shard<(), ()>) -> Vec<ShardReceipt> {
         let (starts, mut batch) = (&self.starts[..], 0);
-        let mut tallies = vec![Tally::default(); starts.len() - 1];
+        let mut receipts = vec![ShardReceipt::default(); starts.len() - 1];
         // Without values, any insert stands for every update.
         let sources: Update = Update::insert_edge(0, 1);
         shard.apply_all(
@@ -159,19 +160,21 @@ impl Epoch {
                 while step.position >= starts[batch + 1] {
                     batch += 1;
                 }
-                let tally = &mut tallies[batch];
+                let receipt = &mut receipts[batch];
                 match outcome {
-                    Ok(changed) => tally.applied += usize::from(changed & step.first),
+                    Ok(changed) => receipt.applied += usize::from(changed & step.first),
                     Err(reason) if step.first => {
-                        tally.refused += 1;
-                        if tally.refused <= Receipt::MAX_REFUSALS {
-                            tally.refusals.push((step.position - starts[batch], reason));
+                        receipt.refused += 1;
+                        if receipt.refused <= Receipt::MAX_REFUSALS {
+                            receipt
+                                .refusals
+                                .push((step.position - starts[batch], reason));
                         }
                     }
                     Err(_) => {}
                 }
             },
         );
-        tallies
+        receipts
     }
 }

@@ -96,7 +96,7 @@ impl<'a> Peel<'a> {
         let mut removals = Vec::with_capacity(self.survivors.len());
         let (mut level, mut round, mut degeneracy) = (0, 0, 0);
         // No survivor here has a lower degree, unless some vertex was removed since it was found.
-        let mut least = self.sweep(0, level);
+        let mut least = self.sift(0, level);
         loop {
             let removal = |&slot| Removal {
                 vertex: self.view.id_at(Slot(slot)),
@@ -120,7 +120,7 @@ impl<'a> Peel<'a> {
             } else if least_of_all == u32::MAX {
                 return Ok((removals, degeneracy));
             } else {
-                least = self.sweep(level + 1, least_of_all);
+                least = self.sift(level + 1, least_of_all);
                 level = least_of_all;
             }
         }
@@ -128,7 +128,7 @@ impl<'a> Peel<'a> {
 
     /// Drops those below `floor`, which are gone, and dooms those up to `level`. Returns the least
     /// degree of the rest.
-    fn sweep(&mut self, floor: u32, level: u32) -> u32 {
+    fn sift(&mut self, floor: u32, level: u32) -> u32 {
         let mut least = u32::MAX;
         self.survivors.retain(|&slot| {
             let degree = self.degrees[slot as usize];

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender};
 
-use super::epoch::Tally;
+use super::epoch::ShardReceipt;
 use crate::cluster::mesh::{Letter, Mesh};
 use crate::cluster::protocol::{Opening, Reply, Request};
 use crate::{Receipt, Refusal, RefusedUpdate};
@@ -90,9 +90,9 @@ impl Speaker {
         requests > 0
     }
 
-    /// Sums the workers' tallies of this process's batches, the first of which has `sequence`.
+    /// Sums the shards' receipts for this process's batches, the first of which has `sequence`.
     pub(super) fn give_receipts(&mut self, letters: &[Letter], epoch: u64, sequence: u64) {
-        let tallies: Vec<Vec<Tally>> = letters.iter().map(Letter::head).collect();
+        let receipts: Vec<Vec<ShardReceipt>> = letters.iter().map(Letter::head).collect();
         for (at, batch) in self.batches.drain(..).enumerate() {
             let mut receipt = Receipt {
                 epoch,
@@ -102,10 +102,10 @@ impl Speaker {
             };
             let loops = batch.self_loops.iter().map(|&at| (at, Refusal::SelfLoop));
             let mut refusals: Vec<_> = loops.collect();
-            for tally in tallies.iter().map(|tallies| &tallies[at]) {
-                receipt.applied += tally.applied;
-                receipt.refused += tally.refused;
-                refusals.extend(&tally.refusals);
+            for of_shard in receipts.iter().map(|receipts| &receipts[at]) {
+                receipt.applied += of_shard.applied;
+                receipt.refused += of_shard.refused;
+                refusals.extend(&of_shard.refusals);
             }
             receipt.unchanged = batch.len as usize - receipt.applied - receipt.refused;
             refusals.sort_unstable_by_key(|refusal| refusal.0);

@@ -109,11 +109,11 @@ impl<'a> Worker<'a> {
 
     fn commit(&mut self, batches: &[Arrival], speaker: Option<&mut Speaker>) -> Result<()> {
         let (mesh, partition) = (&mut self.mesh, self.common.partition);
-        let tallies = Epoch::default().commit(mesh, &mut self.shard, partition, batches)?;
+        let receipts = Epoch::default().commit(mesh, &mut self.shard, partition, batches)?;
         self.epoch += 1;
         if let Some(speaker) = speaker {
             let earlier = batches.partition_point(|batch| batch.from < mesh.me);
-            speaker.give_receipts(&tallies, self.epoch, self.sequence + earlier as u64 + 1);
+            speaker.give_receipts(&receipts, self.epoch, self.sequence + earlier as u64 + 1);
         }
         self.sequence += batches.len() as u64;
         Ok(())
