@@ -45,6 +45,24 @@ fn results_are_those_of_one_machine() {
 }
 
 #[test]
+fn what_is_parsed_whole_keeps_its_names_and_their_order() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = |name| directory.path().join(name).to_str().unwrap().to_owned();
+    // The larger has more names than a reader keeps, and more edges than a part holds.
+    for vertices in [5, 70_000] {
+        let mut text = String::from("graph {\n");
+        (0..vertices).for_each(|v| writeln!(text, "v{v}").unwrap());
+        (1..vertices)
+            .rev()
+            .for_each(|v| writeln!(text, "v{v} -- v{}", v % 2 * v / 5).unwrap());
+        fs::write(path("tree.dot"), text + "}\n").unwrap();
+        assert_as_one_machine(&["cores", &path("tree.dot")], "", &["2"]);
+    }
+    run_with(&["convert", "-", &path("four.sg")], "+ a\n+ b c\n+ d a\n").success();
+    assert_as_one_machine(&["cores", &path("four.sg")], "", &["2"]);
+}
+
+#[test]
 fn a_large_table_is_read_in_shares() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("calls.csv");
@@ -58,6 +76,23 @@ fn a_large_table_is_read_in_shares() {
     assert_as_one_machine(&["stats", path.to_str().unwrap()], "", &["2"]);
     // The error names the line of the whole file.
     fs::write(&path, text + "lonely\n1,2,x\n").unwrap();
+    assert_as_one_machine(&["stats", path.to_str().unwrap()], "", &["2"]);
+}
+
+#[test]
+fn a_share_never_begins_between_quotes() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("calls.csv");
+    let (mut text, padding) = (String::from("source,target,remark\n"), "x".repeat(600));
+    for row in 0..9000 {
+        // The middle of the file, where the second share would begin, lies in this field.
+        let remark = match row {
+            4500 => format!("\"{}\"", "7,8,9\n".repeat(20_000)),
+            _ => padding.clone(),
+        };
+        writeln!(text, "{},{},{remark}", row % 501, row * row % 4999).unwrap();
+    }
+    fs::write(&path, &text).unwrap();
     assert_as_one_machine(&["stats", path.to_str().unwrap()], "", &["2"]);
 }
 
@@ -103,5 +138,10 @@ fn real_graphs_give_the_same_on_any_number_of_processes() {
             let path = expected.path();
             assert_as_one_machine(&[command, path.to_str().unwrap()], "", &["1", "2", "3"]);
         }
+    }
+    // The first is read in shares. The second has names, and quotes that rule shares out.
+    for file in ["csv/musae_git_edges.csv", "csv/marvel-bimodal-edges.csv"] {
+        let path = data::data(file);
+        assert_as_one_machine(&["cores", path.to_str().unwrap()], "", &["1", "2", "3"]);
     }
 }

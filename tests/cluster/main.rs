@@ -4,5 +4,7 @@ mod checkpoints;
 mod commands;
 #[cfg(unix)]
 mod faults;
+#[cfg(target_os = "linux")]
+mod launched;
 mod members;
 mod model;

@@ -2,7 +2,7 @@
 
 use shardgraph::UpdateKind::{self, *};
 use shardgraph::cluster::{Cluster, ClusterError, Settings};
-use shardgraph::io::Labels;
+use shardgraph::io::{Labels, ReadOptions, Reader};
 use shardgraph::{Graph, Refusal, Update};
 
 use crate::members::{assert_same, at_once, close, join, settings};
@@ -90,6 +90,19 @@ fn names_get_the_ids_of_one_table() {
         let spelled = members[0].labels(&ids).unwrap();
         assert!(spelled.iter().map(ToString::to_string).eq(words));
     }
+    close(&members);
+}
+
+#[test]
+fn the_reader_of_a_table_does_not_keep_all_names() {
+    let (members, labels) = (join(1, 1), Labels::new());
+    let rows = (0..40_000).map(|row| format!("u{row},v{row}\n"));
+    let text: String = ["source,target\n".into()].into_iter().chain(rows).collect();
+    let options = ReadOptions::new().labels(&labels).freed_names(true);
+    let reader = Reader::new(text.as_bytes(), &options).unwrap();
+    members[0].load_reader(Some(reader)).unwrap();
+    assert_eq!(members[0].summary().unwrap().vertices, 80_000);
+    assert!(labels.len() < 80_000);
     close(&members);
 }
 

@@ -1,5 +1,6 @@
 //! Applies records as [`Reader::load`] does, with each process reading its own where it can.
 
+use std::mem;
 use std::path::Path;
 
 use super::share::Table;
@@ -55,7 +56,10 @@ impl Cluster {
         let path = path.as_ref();
         let options = options.clone().file_name(path).freed_names(true);
         let fresh = || options.clone().labels(&Labels::new());
-        let table = Table::open(path, &fresh());
+        let table = Table::open(path, &fresh()).and_then(|mut table| {
+            let can_split = table.can_split(self.process(), self.processes());
+            can_split.ok()?.then_some(table)
+        });
         let seen = self.gather(&table.as_ref().map(Table::fingerprint))?;
         let Some(table) = table.filter(|_| seen.iter().all(|it| *it == seen[0])) else {
             let reader = (self.process() == 0).then(|| Reader::open(path, &fresh()));
@@ -104,7 +108,8 @@ impl Cluster {
     /// Loads what this process's reader holds, if it has one. Every process must call this, and gets
     /// the report on the whole and its own reader's notes.
     ///
-    /// The reader's names are freed as it goes, so it needs [`ReadOptions::freed_names`].
+    /// The names of a reader that streams are freed as it goes, so it needs
+    /// [`ReadOptions::freed_names`].
     ///
     /// # Errors
     /// If this process's input is refused, or the cluster has failed.
@@ -123,6 +128,12 @@ impl Cluster {
     /// # Errors
     /// As for [`intern`](Self::intern).
     pub fn adopt(&self, records: &mut [Record], labels: &Labels) -> Result<()> {
+        self.renumber(records, labels)?;
+        forget_names(labels);
+        Ok(())
+    }
+
+    fn renumber(&self, records: &mut [Record], labels: &Labels) -> Result<()> {
         if labels.is_empty() {
             return Ok(());
         }
@@ -139,7 +150,6 @@ impl Cluster {
         for ((at, side), id) in places.into_iter().zip(self.intern(&names)?) {
             *records[at].end_mut(side) = id;
         }
-        forget_names(labels);
         Ok(())
     }
 
@@ -152,13 +162,25 @@ impl Cluster {
         // A checkpoint keeps its own directions.
         let directed = reader.directed && reader.format() != Format::Checkpoint;
         let mut feed = Feed::new(self, directed, reader.format() == Format::UpdateLog);
+        // What is parsed whole numbers all its names at once, and not as its records mention them. So
+        // they are entered in that order, and kept to the last part.
+        let is_whole = reader.format() == Format::Checkpoint || !reader.labels().is_empty();
+        let mut is_first = true;
         while let Some(part) = reader.next() {
             let mut part = part.map_err(|error| refused(error, reader.notes()))?;
             let skipped = foreign.min(part.len());
             foreign -= skipped;
             if !reader.labels().is_empty() {
                 before_names()?;
-                self.adopt(&mut part[skipped..], reader.labels())?;
+                if is_whole && mem::take(&mut is_first) {
+                    for names in reader.labels().to_vec().chunks(LOCAL_NAMES) {
+                        self.intern(names)?;
+                    }
+                }
+                self.renumber(&mut part[skipped..], reader.labels())?;
+                if !is_whole {
+                    forget_names(reader.labels());
+                }
             }
             part[skipped..]
                 .iter()

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use crate::io::{Format, MAX_LINE_BYTES, ReadOptions, Reader};
 
-/// More than a reader looks at to settle the layout.
+/// More than a reader looks at to settle the layout, and than the longest row.
 const HEAD_BYTES: u64 = 2 * MAX_LINE_BYTES as u64;
 
 /// A file whose lines can be read in any order.
@@ -47,6 +47,17 @@ impl Table {
             head,
             head_records,
         })
+    }
+
+    /// Whether a process's share surely begins with a row. Only a quote that is less than a row before
+    /// it can still be open there.
+    pub(super) fn can_split(&mut self, process: usize, processes: usize) -> io::Result<bool> {
+        let start = self.boundary(process, processes)?;
+        let mut before = vec![0; start.min(HEAD_BYTES) as usize];
+        self.file
+            .seek(SeekFrom::Start(start - before.len() as u64))?;
+        self.file.read_exact(&mut before)?;
+        Ok(memchr::memchr(b'"', &before).is_none())
     }
 
     /// What tells whether two processes see the same file.
