@@ -73,7 +73,7 @@ impl Base {
         manifest.save(disk, generation)?;
         let name = generation.checkpoint();
         let bytes = disk.publish(&name, |output| {
-            checkpoint::write_checked(&mut WhileWanted { output, is_wanted }, snapshot, names)
+            checkpoint::write_for_log(&mut WhileWanted { output, is_wanted }, snapshot, names)
         });
         Ok(Self {
             generation,

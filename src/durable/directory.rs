@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::apart::apart;
 use super::base::Base;
 use super::cutter::OnFailure;
 use super::disk::{Disk, SystemDisk};
@@ -27,6 +28,8 @@ use crate::{Graph, StoreError, Update, Value};
 
 /// Replaying this much takes well under a second.
 const DEFAULT_SLACK: u64 = 64 << 20;
+/// Fewer vertices are saved in about the time that it takes to start a thread for them.
+const VERTICES_PER_THREAD: usize = 4096;
 
 /// A directory that this process has locked, ready to [`open`](Self::open) a graph on.
 ///
@@ -219,6 +222,7 @@ where
 {
     // The store owns its journal, and so this.
     let (store, names) = (Arc::downgrade(&graph.engine.shared), names.clone());
+    let most_threads = rayon::current_num_threads();
     Box::new(move |shared, generation| {
         let snapshot = store
             .upgrade()
@@ -228,14 +232,10 @@ where
         // The log must never end before its checkpoint, or it could not be continued.
         shared.log.sync(epoch).map_err(failure)?;
         let (keys, is_wanted) = (shared.keys.up_to(sequence), || !shared.is_closed());
-        Base::save(
-            &*shared.disk,
-            generation,
-            (&snapshot, &names),
-            place,
-            keys,
-            &is_wanted,
-        )
+        let (disk, content) = (&*shared.disk, (&snapshot, &names));
+        let save = || Base::save(disk, generation, content, place, keys, &is_wanted);
+        let threads = most_threads.min(1 + snapshot.vertex_count() / VERTICES_PER_THREAD);
+        apart(threads, save).at(disk.path(&generation.checkpoint()))?
     })
 }
 

@@ -84,6 +84,11 @@ impl<K: Hash + Eq + Clone> Names<K> {
         self.holds.begin()
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn has_been_swept(&self) -> bool {
+        self.holds.stamp() > 0
+    }
+
     pub(crate) fn is_sweep_due(&self, vertices: usize) -> bool {
         let (len, left) = (self.len(), self.left_by_sweep.load(Relaxed));
         let most = self.most_vertices.fetch_max(vertices, Relaxed);

@@ -1,7 +1,7 @@
 //! Checkpoints come by themselves, and keep the directory in proportion to its graph.
 
 use std::fs;
-use std::sync::mpsc;
+use std::sync::{Barrier, mpsc};
 use std::time::Duration;
 
 use shardgraph::Update;
@@ -75,6 +75,31 @@ fn growth_needs_no_checkpoint_and_shrinking_brings_one() {
 }
 
 #[test]
+fn names_that_are_yet_to_be_freed_take_no_room_in_a_checkpoint() {
+    for is_swept in [false, true] {
+        let (home, graph, labels) = (Home::new(), plain(), Labels::new());
+        let durable = home.lock().open(&graph, &labels).unwrap();
+        let ids = Vec::from_iter((0..100).map(|n| labels.intern(&format!("name {n}"))));
+        commit(&durable, ids.iter().copied().map(Update::insert_vertex));
+        if is_swept {
+            assert_eq!(labels.free_unused(&graph), Ok(0));
+        }
+        commit(
+            &durable,
+            ids[1..].iter().copied().map(Update::remove_vertex),
+        );
+        durable.checkpoint().unwrap();
+        graph.insert_vertex(ids[7]).unwrap();
+        graph.close().unwrap();
+
+        let labels = Labels::new();
+        home.lock().open(&plain(), &labels).unwrap();
+        assert_eq!(labels.len(), if is_swept { 2 } else { 100 });
+        assert_eq!(labels.id("name 7"), Some(ids[7]));
+    }
+}
+
+#[test]
 fn a_checkpoint_that_fails_is_told_and_tried_again_while_the_log_goes_on() {
     let (home, (tell, told)) = (Home::new(), mpsc::channel());
     let directory = home.lock().log_slack(SLACK);
@@ -89,4 +114,19 @@ fn a_checkpoint_that_fails_is_told_and_tried_again_while_the_log_goes_on() {
     fs::remove_dir(obstacle).unwrap();
     assert_settles(&home, &durable);
     assert!(durable.status().failed_checkpoints > 0);
+}
+
+#[test]
+fn the_log_is_cut_while_producers_fill_the_rayon_pool() {
+    let (home, all) = (Home::new(), Barrier::new(rayon::current_num_threads()));
+    let durable = open(&home);
+    commit(&durable, (0..5000).map(Update::insert_vertex));
+    rayon::broadcast(|_| {
+        all.wait();
+        commit(&durable, (5000..100_000).map(Update::remove_vertex));
+        wait_until("the log is cut", || durable.status().checkpoints > 0);
+        durable.checkpoint().unwrap();
+    });
+    drop(durable);
+    assert_eq!(home.open().graph().vertex_count(), 5000);
 }

@@ -25,14 +25,15 @@ const ROUND_ITEMS: usize = 64 * TASK_ITEMS;
 /// How many rows ahead a vertex is fetched. Its neighbours follow at half that distance.
 const ROWS_AHEAD: usize = 8;
 
+/// `names` are entries of an `N`, by rising id.
 pub(super) fn encode<V: Value, E: Value, N: NameTable>(
     output: &mut dyn Write,
     snapshot: &Snapshot<V, E>,
-    names: &N,
+    names: Vec<(VertexId, N::Name)>,
     puts: (Put<V>, Put<E>),
 ) -> Result<()> {
     let encoder = Encoder::new(snapshot.dense(), puts);
-    let (names, vertices) = (names.entries(), encoder.vertices.len());
+    let vertices = encoder.vertices.len();
     let has_gaps = (names.last()).is_some_and(|&(id, _)| id - N::FIRST_ID >= names.len() as u64);
     let of_names = Encoding::of::<N::Name>();
     let flag = |flag, set| if set { flag } else { 0 };

@@ -8,6 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::error::CheckpointError;
+use super::layout::Put;
 use super::skipped::Skipped;
 use super::table::NameTable;
 use super::{decode, encode};
@@ -23,6 +24,8 @@ use crate::{Graph, Snapshot, Value};
 /// It [writes](write()) a temporary file beside `path`, syncs it and renames it, so a kill or a full
 /// disk leaves the previous file whole. For a graph with no names, pass an empty table.
 ///
+/// It trusts that a value's `Deserialize` takes what its `Serialize` gives. [`save_checked`] makes sure.
+///
 /// # Errors
 /// If the file cannot be written, or a value or a name cannot be serialized.
 pub fn save<V: Value + Serialize, E: Value + Serialize>(
@@ -34,6 +37,26 @@ pub fn save<V: Value + Serialize, E: Value + Serialize>(
     replace_file(path, |file| {
         compress(path, file, |output| write(output, snapshot, names))
     })
+}
+
+/// Like [`save`], but reads each value back as it goes, so that a type whose two sides disagree, as
+/// by `skip_serializing` without a default, cannot replace a good file with one that never loads.
+///
+/// # Errors
+/// As for [`save`], and if a value would not read back. The previous file is then as it was.
+pub fn save_checked<V, E>(
+    path: impl AsRef<Path>,
+    snapshot: &Snapshot<V, E>,
+    names: &impl NameTable,
+) -> Result<(), CheckpointError>
+where
+    V: Value + Serialize + DeserializeOwned,
+    E: Value + Serialize + DeserializeOwned,
+{
+    let path = path.as_ref();
+    let puts: (Put<V>, Put<E>) = (Encoding::put_checked, Encoding::put_checked);
+    let fill = |output: &mut dyn Write| write_all_names(output, snapshot, names, puts);
+    replace_file(path, |file| compress(path, file, fill))
 }
 
 /// Writes a checkpoint to a stream, which needs no buffer, and flushes it.
@@ -48,26 +71,39 @@ pub fn write<V: Value + Serialize, E: Value + Serialize>(
     snapshot: &Snapshot<V, E>,
     names: &impl NameTable,
 ) -> Result<(), CheckpointError> {
-    encode::encode(&mut output, snapshot, names, (Encoding::put, Encoding::put))
+    write_all_names(&mut output, snapshot, names, (Encoding::put, Encoding::put))
 }
 
-/// Like [`write()`], but fails unless each value reads back.
-#[cfg(feature = "durable")]
-pub(crate) fn write_checked<V, E>(
+fn write_all_names<V: Value, E: Value, N: NameTable>(
     output: &mut dyn Write,
     snapshot: &Snapshot<V, E>,
-    names: &impl NameTable,
+    names: &N,
+    puts: (Put<V>, Put<E>),
+) -> Result<(), CheckpointError> {
+    encode::encode::<V, E, N>(output, snapshot, names.entries(), puts)
+}
+
+/// Writes a checkpoint for a log to continue, and fails unless each value reads back.
+///
+/// Of a table that is swept it takes only the names in use, whether or not the others have been freed
+/// yet: the log spells a name again whenever it inserts the vertex.
+#[cfg(feature = "durable")]
+pub(crate) fn write_for_log<V, E, N>(
+    output: &mut dyn Write,
+    snapshot: &Snapshot<V, E>,
+    names: &N,
 ) -> Result<(), CheckpointError>
 where
     V: Value + Serialize + DeserializeOwned,
     E: Value + Serialize + DeserializeOwned,
+    N: NameTable,
 {
-    encode::encode(
-        output,
-        snapshot,
-        names,
-        (Encoding::put_checked, Encoding::put_checked),
-    )
+    let mut entries = names.entries();
+    if names.is_swept() {
+        entries.retain(|&(id, _)| snapshot.contains_vertex(id));
+    }
+    let puts: (Put<V>, Put<E>) = (Encoding::put_checked, Encoding::put_checked);
+    encode::encode::<V, E, N>(output, snapshot, entries, puts)
 }
 
 /// Loads a checkpoint file into an empty graph and an empty table of names, as [`read`] does. The

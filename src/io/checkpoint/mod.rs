@@ -35,8 +35,8 @@ mod table;
 
 pub use error::CheckpointError;
 #[cfg(feature = "durable")]
-pub(crate) use file::write_checked;
-pub use file::{load, read, save, write};
+pub(crate) use file::write_for_log;
+pub use file::{load, read, save, save_checked, write};
 pub(super) use signature::MAGIC;
 pub use skipped::Skipped;
 pub use table::NameTable;

@@ -26,6 +26,8 @@ pub trait Sealed {
     const FIRST_ID: VertexId;
 
     fn is_blank(&self) -> bool;
+    /// Whether its owner frees the names that have no vertex.
+    fn is_swept(&self) -> bool;
     /// Whether such a table could have a name for the id.
     fn may_name(id: VertexId) -> bool;
     fn name_of(&self, id: VertexId) -> Option<Self::Name>;
@@ -46,6 +48,10 @@ impl Sealed for Labels {
 
     fn is_blank(&self) -> bool {
         self.is_empty()
+    }
+
+    fn is_swept(&self) -> bool {
+        self.names.has_been_swept()
     }
 
     #[inline]
@@ -83,6 +89,10 @@ impl<K: Hash + Eq + Clone + Serialize + DeserializeOwned> Sealed for Names<K> {
         self.is_empty()
     }
 
+    fn is_swept(&self) -> bool {
+        self.has_been_swept()
+    }
+
     fn may_name(_: VertexId) -> bool {
         true
     }
@@ -113,6 +123,10 @@ impl<N: NameTable> Sealed for Arc<N> {
 
     fn is_blank(&self) -> bool {
         N::is_blank(self)
+    }
+
+    fn is_swept(&self) -> bool {
+        N::is_swept(self)
     }
 
     fn may_name(id: VertexId) -> bool {

@@ -22,6 +22,10 @@ enum Case {
     Options(Option<Option<()>>),
     Wide(u128, i128, f64),
     Keyed(BTreeMap<(u8, u8), CString>),
+    Lopsided {
+        #[serde(skip_serializing)]
+        secret: u8,
+    },
 }
 
 fn assert_comes_back(cases: impl IntoIterator<Item = Case>) {
@@ -140,4 +144,19 @@ fn a_tagged_value_of_another_type_is_refused_with_what_it_is() {
     graph.insert_edge_with(1, 2, Case::Options(None)).unwrap();
     let error = refusal(&bytes_of(&graph, &Labels::new()), &empty::<(), f32>()).to_string();
     assert!(error.ends_with("map, expected f32"), "{error}");
+}
+
+#[test]
+fn a_checked_save_keeps_the_old_file_rather_than_write_what_would_not_load() {
+    let (directory, graph) = (tempfile::tempdir().unwrap(), empty::<(), Case>());
+    let path = directory.path().join("graph.sg.gz");
+    let save = || checkpoint::save_checked(&path, &graph.snapshot(), &Labels::new());
+    graph.insert_edge_with(1, 2, Case::Options(None)).unwrap();
+    save().unwrap();
+    let lopsided = Case::Lopsided { secret: 1 };
+    graph.insert_edge_with(2, 3, lopsided).unwrap();
+    assert!(save().unwrap_err().to_string().contains("secret"));
+    let loaded = empty::<(), Case>();
+    checkpoint::load(&path, &loaded, &Labels::new()).unwrap();
+    assert_eq!(loaded.edge_count(), 1);
 }
