@@ -1,6 +1,8 @@
 //! What subscribers are told, against a recount of snapshots.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, Barrier, Mutex, mpsc};
+use std::task::{Context, Wake, Waker};
 use std::time::Duration;
 
 use shardgraph::index::CoreIndex;
@@ -13,6 +15,9 @@ const THRESHOLDS: [(Measure, usize); 4] = [
     (Measure::Core, 2),
     (Measure::Core, 4),
 ];
+
+/// Only a test that fails waits for so long.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 fn eager(graph: &Graph) -> Watcher {
     let watcher = Watcher::builder(graph).pause(Duration::ZERO);
@@ -135,10 +140,7 @@ async fn an_async_subscriber_gets_names_that_outlive_their_table_and_an_end() {
         (name.into(), crossing.is_rise())
     }
 
-    let (graph, names) = (
-        Graph::new(),
-        std::sync::Arc::new(shardgraph::Names::<String>::new()),
-    );
+    let (graph, names) = (Graph::new(), Arc::new(shardgraph::Names::<String>::new()));
     let [hub, a, b] = ["hub", "a", "b"].map(|name| names.intern(name));
     let table = names.clone();
     let watcher = Watcher::builder(&graph).names(move |v| table.name(v));
@@ -157,4 +159,60 @@ async fn an_async_subscriber_gets_names_that_outlive_their_table_and_an_end() {
     assert_eq!(alerts.next_async().await, None);
     let refusal = watcher.subscribe(Interest::new()).unwrap_err();
     assert_eq!(refusal, StoreError::Closed);
+}
+
+#[test]
+fn cores_are_followed_while_subscribers_fill_the_rayon_pool() {
+    let (graph, all) = (Graph::new(), Barrier::new(rayon::current_num_threads()));
+    let path = (0..50_000).map(|v| Update::insert_edge(v, v + 1));
+    graph.submit(path).unwrap().wait().unwrap();
+    let watcher = eager(&graph);
+    rayon::broadcast(|_| {
+        all.wait();
+        let mut alerts = watcher.subscribe(Interest::new().core(2)).unwrap();
+        all.wait();
+        graph.insert_edge(0, 2).unwrap();
+        assert!(alerts.next_within(PATIENCE).is_some());
+    });
+}
+
+/// Has `wake` called on the watcher's thread, at the subscription's next event.
+fn on_event(subscription: &mut Subscription, wake: impl Fn() + Send + Sync + 'static) {
+    struct Call<F>(F);
+    impl<F: Fn()> Wake for Call<F> {
+        fn wake(self: Arc<Self>) {
+            self.0();
+        }
+    }
+    let waker = Waker::from(Arc::new(Call(wake)));
+    let polled = subscription.poll_next(&mut Context::from_waker(&waker));
+    assert!(polled.is_pending());
+}
+
+#[test]
+fn a_waker_that_panics_ends_no_subscription() {
+    let graph = Graph::new();
+    let watcher = eager(&graph);
+    let [mut broken, mut other] =
+        [(); 2].map(|()| watcher.subscribe(Interest::new().degree(1)).unwrap());
+    on_event(&mut broken, || panic!("planted"));
+    graph.insert_edge(1, 2).unwrap();
+    assert!(other.nth(1).is_some());
+    graph.insert_edge(3, 4).unwrap();
+    assert!(other.nth(1).is_some() && broken.nth(3).is_some());
+}
+
+#[test]
+fn a_waker_may_drop_the_watcher() {
+    let (graph, (dropped, told)) = (Graph::new(), mpsc::channel());
+    let watcher = eager(&graph);
+    let mut alerts = watcher.subscribe(Interest::new().degree(1)).unwrap();
+    let watcher = Mutex::new(Some(watcher));
+    on_event(&mut alerts, move || {
+        *watcher.lock().unwrap() = None;
+        dropped.send(()).unwrap();
+    });
+    graph.insert_edge(1, 2).unwrap();
+    told.recv_timeout(PATIENCE).unwrap();
+    alerts.for_each(drop);
 }

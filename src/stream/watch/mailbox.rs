@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 
 use super::event::{Event, EventKind, Missed};
+use crate::health::ignore_panic;
 
 pub(super) struct Mailbox {
     backlog: usize,
@@ -61,7 +62,8 @@ impl Mailbox {
         let waker = self.content.lock().waker.take();
         self.filled.notify_one();
         if let Some(waker) = waker {
-            waker.wake();
+            // The other subscribers are not to pay for it.
+            ignore_panic(|| waker.wake());
         }
     }
 

@@ -1,5 +1,6 @@
 //! Subscriptions: one thread looks at the graph from time to time, and fills bounded mailboxes.
 
+mod cores;
 mod event;
 mod interest;
 mod mailbox;

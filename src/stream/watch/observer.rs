@@ -10,10 +10,10 @@ use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
+use super::cores::Cores;
 use super::event::{Crossing, Event, EventKind, Measure};
 use super::interest::Interest;
 use super::mailbox::Mailbox;
-use crate::index::CoreIndex;
 use crate::{Snapshot, Value, VertexDegree, VertexId};
 
 pub(super) type Namer = Box<dyn Fn(VertexId) -> Option<String> + Send>;
@@ -42,7 +42,7 @@ pub(super) struct Observer<V: Value, E: Value> {
     pub(super) epoch: u64,
     /// With their degrees, and with their names, which a table may free once they are gone.
     high: FxHashMap<VertexId, (usize, Name)>,
-    cores: Option<CoreIndex<V, E>>,
+    cores: Option<Cores<V, E>>,
 }
 
 impl Subscriber {
@@ -169,13 +169,12 @@ impl<V: Value, E: Value> Observer<V, E> {
 
     fn core_changes(&mut self, snapshot: &Snapshot<V, E>, lowest: Option<usize>) -> Vec<Change> {
         let (Some(lowest), Some(cores)) = (lowest, &mut self.cores) else {
-            self.cores = lowest.map(|_| CoreIndex::new(snapshot));
+            self.cores = lowest.map(|_| Cores::new(snapshot));
             return Vec::new();
         };
         // It keeps the names of the vertices that are gone until they have been copied.
         let _older = cores.snapshot().clone();
-        let advance = cores.advance(snapshot).expect("a snapshot of its graph");
-        let changes = advance.changes.into_iter().filter_map(|change| {
+        let changes = cores.advance(snapshot).into_iter().filter_map(|change| {
             let [before, after] = [change.before, change.after].map(|k| k.unwrap_or(0) as usize);
             (before.max(after) >= lowest).then(|| Change {
                 vertex: change.vertex,

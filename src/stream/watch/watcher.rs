@@ -103,7 +103,9 @@ impl Watcher {
 impl Drop for Watcher {
     fn drop(&mut self) {
         self.desk.end();
-        if let Some(own) = self.thread.take() {
+        // A waker can drop the watcher on its own thread, which then ends by itself.
+        let is_another = |own: &mut JoinHandle<()>| own.thread().id() != thread::current().id();
+        if let Some(own) = self.thread.take_if(is_another) {
             own.thread().unpark();
             // A panic there has ended the subscriptions, and has been printed.
             let _ = own.join();
