@@ -47,12 +47,9 @@ pub(super) async fn updates(
             (None, commit_small(&server, batch, names, charge).await?)
         } else {
             let commit = move || {
-                check_names(&server, syntax, &text)?;
-                let (batch, names) = parse(&server, syntax, &text)?;
-                drop(text);
-                let receipt = commit_blocking(&server, batch, key, names, charge);
+                let outcome = commit_once(&server, syntax, text, key, charge);
                 server.free_names_if_due();
-                receipt
+                outcome
             };
             spawn_blocking(commit).await??
         };
@@ -65,14 +62,22 @@ fn parse(server: &ServerState, syntax: Syntax, text: &[u8]) -> Result<(Batch, Na
     Ok((batch, names))
 }
 
-/// While the names in use fill their memory, refuses a body that has a new one. It finds out by
-/// parsing the body into a table of its own.
+/// Parses a body into a table of its own, so that the server's gets no name.
+fn parse_aside(
+    server: &ServerState,
+    syntax: Syntax,
+    text: &[u8],
+) -> Result<(Batch, Labels), Problem> {
+    let used = Labels::new();
+    Ok((syntax.parse(text, &used, server.intake.dialect())?, used))
+}
+
+/// While the names in use fill their memory, refuses a body that has a new one.
 fn check_names(server: &ServerState, syntax: Syntax, text: &[u8]) -> Result<(), Problem> {
     if !server.names_are_full() {
         return Ok(());
     }
-    let used = Labels::new();
-    syntax.parse(text, &used, server.intake.dialect())?;
+    let (_, used) = parse_aside(server, syntax, text)?;
     let is_known = |name: &String| server.labels.id(name).is_some();
     if used.to_vec().iter().all(is_known) || !server.names_stay_full() {
         return Ok(());
@@ -83,20 +88,38 @@ fn check_names(server: &ServerState, syntax: Syntax, text: &[u8]) -> Result<(), 
     )))
 }
 
-fn commit_blocking(
+/// The key is asked first, since a batch that is in the graph must not be told that it does not fit.
+fn commit_once(
     server: &ServerState,
-    mut batch: Batch,
+    syntax: Syntax,
+    mut text: Vec<u8>,
     key: Option<Key>,
-    _names: NameHold,
     _charge: OwnedSemaphorePermit,
 ) -> Result<(Replayed, Receipt), Problem> {
-    let void = mem::take(&mut batch.void);
+    let mut void = None;
     let (replayed, receipt) = once(&server.keys, key, |note| {
-        let _admission = server.capacity.admit(&server.graph, &batch.updates)?;
-        let _counted = server.large_batches.count(batch.updates.len());
-        Ok(server.intake.submit(batch, note)?.wait()?)
+        check_names(server, syntax, &text)?;
+        let (mut batch, names) = parse(server, syntax, &mem::take(&mut text))?;
+        void = Some(mem::take(&mut batch.void));
+        commit_blocking(server, batch, note, names)
     })?;
+    // A key keeps the graph's receipt, which knows nothing of the lines that ask for nothing.
+    let void = match void {
+        Some(void) => void,
+        None => parse_aside(server, syntax, &text)?.0.void,
+    };
     Ok((replayed, void.include(receipt)))
+}
+
+fn commit_blocking(
+    server: &ServerState,
+    batch: Batch,
+    note: Vec<u8>,
+    _names: NameHold,
+) -> Result<Receipt, Problem> {
+    let _admission = server.capacity.admit(&server.graph, &batch.updates)?;
+    let _counted = server.large_batches.count(batch.updates.len());
+    Ok(server.intake.submit(batch, note)?.wait()?)
 }
 
 /// Stays on the executor, unless the graph has values, is near a limit or has a full queue.
@@ -118,10 +141,12 @@ async fn commit_small(
             Err(TrySubmitError::Store(error)) => return Err(error.into()),
         }
     }
-    let server = Arc::clone(server);
-    let (_, receipt) =
-        spawn_blocking(move || commit_blocking(&server, batch, None, names, charge)).await??;
-    Ok(receipt)
+    let (server, void) = (Arc::clone(server), mem::take(&mut batch.void));
+    let commit = move || {
+        let _charge = charge;
+        commit_blocking(&server, batch, Vec::new(), names)
+    };
+    Ok(void.include(spawn_blocking(commit).await??))
 }
 
 /// A submitted batch, which keeps its room in the graph and its names until its commit, even if its

@@ -172,3 +172,15 @@ fn a_full_disk_fails_the_update_and_all_after_it() {
     assert_eq!(server.exit_code(), Some(1));
     assert_eq!(home.start(&[]).size().1, acknowledged as u64);
 }
+
+#[test]
+fn a_batch_that_is_in_gets_its_receipt_again_though_it_would_no_longer_fit() {
+    let server = Server::start(&["--max-name-memory=1K", "--max-edges=1"]);
+    let first = post(&server, "k", "+ ada bob").json();
+    server.post("- ada\n- bob").json();
+    server.wait_for_metric("names", 0);
+    server.post(format!("+ 1 {}", "x".repeat(500))).json();
+    post(&server, "other", "+ ada bob").problem(507, "graph_full");
+    assert_eq!(post(&server, "k", "+ ada bob").json(), first);
+    assert_eq!(server.metric("names"), 1.0);
+}
