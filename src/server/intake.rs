@@ -11,8 +11,8 @@ use parking_lot::Mutex;
 use super::http::{Batch, Dialect};
 use super::served::{EdgeFacts, Either, Served};
 use crate::io::Entry;
-use crate::stream::{Time, WeightedFeed, WeightedGraph};
-use crate::{Graph, StoreError, Ticket};
+use crate::stream::{Seen, Time, WeightedFeed, WeightedGraph};
+use crate::{Graph, StoreError, Ticket, Update};
 
 /// What a server does with the values of a [`WeightedGraph`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct Values {
     /// How long after it was last seen an edge expires.
     pub window: Option<Duration>,
     /// Whether time is that of the [followed](crate::server::Follower) records, and not the clock's.
-    /// A posted batch then happens at the latest of their times.
+    /// A posted batch then happens at the latest of their times, or at the first that is to come.
     pub time_from_records: bool,
 }
 
@@ -70,20 +70,31 @@ impl Intake {
 
     /// Lets time reach the clock's, or else `recorded`, and waits for the expiries.
     pub(super) fn advance(&self, recorded: Option<Time>) -> Result<(), StoreError> {
-        if let Either::Valued((_, feed)) = &self.way {
+        if let Either::Valued((graph, feed)) = &self.way {
             let mut feed = feed.lock();
-            self.catch_up(&mut feed, recorded)?;
+            self.catch_up(graph, &mut feed, recorded)?;
             feed.flush()?;
         }
         Ok(())
     }
 
-    fn catch_up(&self, feed: &mut WeightedFeed, recorded: Option<Time>) -> Result<(), StoreError> {
-        let now = match self.values.time_from_records {
-            true => recorded,
-            false => Some(Time::now()),
-        };
-        now.map_or(Ok(()), |now| feed.advance(now))
+    fn catch_up(
+        &self,
+        graph: &WeightedGraph,
+        feed: &mut WeightedFeed,
+        recorded: Option<Time>,
+    ) -> Result<(), StoreError> {
+        if !self.values.time_from_records {
+            return feed.advance(Time::now());
+        }
+        if let (Some(first), Some(Time::UNKNOWN)) = (recorded, feed.time())
+            && self.has_window()
+        {
+            feed.flush()?;
+            date_edges(graph, first)?;
+            *feed = WeightedFeed::new(graph, self.values.window)?;
+        }
+        feed.advance(recorded.unwrap_or(Time::UNKNOWN))
     }
 
     /// Queues a client's batch, with a note for the log if there is one. It blocks meanwhile.
@@ -96,7 +107,7 @@ impl Intake {
                     .map(|(update, weight)| WeightedFeed::weigh(update, weight))
                     .collect();
                 let mut feed = feed.lock();
-                self.catch_up(&mut feed, None)?;
+                self.catch_up(graph, &mut feed, None)?;
                 feed.submit_with(updates, |updates| graph.engine.submit_noted(updates, note))
             }
         }
@@ -111,9 +122,10 @@ impl Intake {
                 let ticket = graph.submit(records.map(|record| record.to_update(directed)))?;
                 Ok(ticket.wait()?.refused)
             }
-            Either::Valued((_, feed)) => {
+            Either::Valued((graph, feed)) => {
+                let first = entries.iter().find_map(|entry| entry.time);
                 let mut feed = feed.lock();
-                self.catch_up(&mut feed, None)?;
+                self.catch_up(graph, &mut feed, first.map(Time::from_micros))?;
                 for &(mut entry) in entries {
                     entry.time = entry.time.filter(|_| self.values.time_from_records);
                     feed.push_entry(entry, directed)?;
@@ -124,4 +136,19 @@ impl Intake {
             }
         }
     }
+}
+
+/// Gives the edges that were posted before any record the time of the first, which would else expire
+/// them all. It takes one batch, so that a crash leaves none behind.
+fn date_edges(graph: &WeightedGraph, last: Time) -> Result<(), StoreError> {
+    graph.engine.drain()?;
+    let snapshot = graph.background_snapshot()?;
+    if snapshot.edge_count() > 0 {
+        let dated = snapshot.edges().map(|edge| {
+            let value = edge.value.value;
+            Update::set_edge_value(edge.source, edge.target, Seen { value, last })
+        });
+        graph.submit(dated)?.wait()?;
+    }
+    Ok(())
 }

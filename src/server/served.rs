@@ -132,7 +132,9 @@ impl View {
         Some(EdgeFacts {
             directed,
             weight: seen.map(|seen| seen.value.0),
-            last_seen: seen.map(|seen| seen.last).filter(|&last| last > Time::MIN),
+            last_seen: seen
+                .map(|seen| seen.last)
+                .filter(|&last| last > Time::UNKNOWN),
         })
     }
 }

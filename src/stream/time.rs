@@ -21,6 +21,9 @@ pub struct Time(i64);
 
 impl Time {
     pub(crate) const MIN: Self = Self(i64::MIN);
+    /// The time of a stream before its first record. Unlike `MIN` it is after a new window's deadline.
+    #[cfg(feature = "server")]
+    pub(crate) const UNKNOWN: Self = Self(i64::MIN + 1);
     pub(crate) const MAX: Self = Self(i64::MAX);
 
     /// The system's clock.

@@ -152,3 +152,40 @@ fn a_growing_file_is_followed_and_waits_for_room() {
     wait_until("the last is in", || server.get("/vertices/e").status == 200);
     server.stop();
 }
+
+#[test]
+fn a_restart_warns_that_a_followed_file_counts_again() {
+    let directory = tempfile::tempdir().unwrap();
+    let [input, data, saved] = ["in.log", "data", "g.sg"].map(|name| directory.path().join(name));
+    fs::write(&input, "+ a b\n").unwrap();
+    for (flag, path) in [("--data", data), ("--checkpoint", saved)] {
+        let [input, path] = [&input, &path].map(|path| path.to_str().unwrap());
+        for is_restart in [false, true] {
+            let server = Server::start(&["--follow", input, flag, path]);
+            assert_eq!(server.log().contains("count again"), is_restart);
+            server.stop();
+        }
+    }
+}
+
+#[test]
+fn what_is_posted_before_the_first_record_happens_at_its_time() {
+    let directory = tempfile::tempdir().unwrap();
+    let data = directory.path().to_str().unwrap();
+    let start = || Server::start(&["--follow=-", "--time=3", "--window=10s", "--data", data]);
+    let server = start();
+    for batch in ["+ 0 1", "+ a b\n+ c d", "- c", "- a\n+ a b"] {
+        server.post(batch).json();
+    }
+    assert_eq!(server.size(), (4, 2));
+    assert!(server.get("/edge?source=a&target=b").json()["last_seen"].is_null());
+    drop(server);
+
+    let mut server = start();
+    let mut pipe = server.stdin();
+    pipe.write_all(b"5 6 1000\n6 7 1009\n").unwrap();
+    wait_until("it is read", || server.get("/vertices/7").status == 200);
+    assert_eq!(server.size(), (7, 4));
+    pipe.write_all(b"7 8 1010\n").unwrap();
+    wait_until("the first expire", || server.size() == (3, 2));
+}

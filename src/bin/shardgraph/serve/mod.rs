@@ -108,7 +108,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
                 server,
                 &graph,
                 (directory, file.as_ref()),
-                args.source.as_ref(),
+                &args,
                 load,
                 common,
             )?
@@ -122,7 +122,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
                 server,
                 &graph,
                 (directory, file.as_ref()),
-                args.source.as_ref(),
+                &args,
                 load,
                 common,
             )?
@@ -176,7 +176,7 @@ fn fill<'a, V, E>(
     server: ServerBuilder,
     graph: &Graph<V, E>,
     (directory, file): (Option<Directory<V, E>>, Option<&CheckpointFile>),
-    source: Option<&'a Source>,
+    args: &'a Args,
     load: impl FnOnce(&'a Source) -> anyhow::Result<Labels>,
     common: &Common,
 ) -> anyhow::Result<(ServerBuilder, Labels)>
@@ -192,7 +192,10 @@ where
         Some(directory) => (!directory.is_new()).then_some("the directory holds a graph"),
         None => restored.as_ref().map(|_| "the checkpoint exists"),
     };
-    let labels = match (source, reason) {
+    if reason.is_some() {
+        args.stream.warn_of_reading_again();
+    }
+    let labels = match (&args.source, reason) {
         (Some(source), None) => load(source)?,
         (Some(source), Some(reason)) => {
             output::warn(format_args!("{source} is not read, because {reason}"));

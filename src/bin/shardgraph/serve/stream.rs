@@ -51,6 +51,19 @@ impl StreamFlags {
         Ok(())
     }
 
+    /// For a server that goes on from a saved graph, which may hold the followed file's records.
+    pub(super) fn warn_of_reading_again(&self) {
+        if let Some(Source::File(path)) = &self.follow
+            && fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
+        {
+            output::warn(format_args!(
+                "{} is read from its start, so the records that the graph has already count again; \
+                 pipe it in with `tail -n 0 -F` to take only what is new",
+                path.display()
+            ));
+        }
+    }
+
     /// What the graph's values are for, if it needs any.
     pub(super) fn values(&self, flags: &ReadFlags) -> Option<Values> {
         let mut values = Values::default();
