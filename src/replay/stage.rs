@@ -168,8 +168,10 @@ impl Total {
         for edge in changes.added_edges.iter().chain(&changes.changed_edges) {
             self.add(edge.value.value.0);
         }
-        if newer.edge_count() == 0 {
+        // What has overflowed cannot be taken away again.
+        if newer.edge_count() == 0 || !(self.sum + self.lost).is_finite() {
             *self = Self::default();
+            newer.edges().for_each(|edge| self.add(edge.value.value.0));
         }
         self.sum + self.lost
     }

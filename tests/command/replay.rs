@@ -103,6 +103,30 @@ fn a_window_of_time_matches_a_recount_and_is_drawn() {
 }
 
 #[test]
+fn a_plot_with_nowhere_to_go_is_refused_before_the_input_is_read() {
+    let directory = tempfile::tempdir().unwrap();
+    let plot = directory.path().join("missing/plot.svg");
+    let plot = format!("--plot={}", plot.display());
+    let refused = run(&["replay", "rmat:4", "--every=1", &plot]);
+    assert!(refused.failure(1).contains("directory does not exist"));
+}
+
+#[test]
+fn a_total_weight_that_overflowed_returns_when_its_cause_has_expired() {
+    let flags = [
+        "replay",
+        "-",
+        "--json",
+        "--weight=3",
+        "--window=2",
+        "--every=1",
+    ];
+    let reports = lines(run_with(&flags, "1 2 1e308\n1 2 1e308\n3 4 1\n5 6 1\n").success());
+    assert!(reports[1]["weight"].is_null());
+    assert_eq!(reports[3]["weight"], 2.0);
+}
+
+#[test]
 fn a_window_of_records_lets_vertices_go_only_when_asked() {
     let log = "+ 1 2\n+ 9\n+ 2 3\n+ 3 4\n+ 4 5\n";
     for (flag, vertices) in [("--quiet", 6), ("--drop-isolated", 4)] {

@@ -2,7 +2,7 @@
 
 mod plot;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
@@ -77,6 +77,7 @@ fn play(args: &Args, cluster: Option<&Arc<Cluster>>, common: &Common) -> anyhow:
             Usage(format!("{flag} by time needs --time COLUMN"))
         );
     }
+    args.plot.as_deref().map(check_place).transpose()?;
     let mut parts = Parts::open(&args.input.source, flags, false, &labels, common)?;
     let mut plan = Plan::default();
     plan.directed = flags.directed && !parts.is_checkpoint();
@@ -127,6 +128,17 @@ fn play(args: &Args, cluster: Option<&Arc<Cluster>>, common: &Common) -> anyhow:
         std::fs::write(path, plot.draw())
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
+    Ok(())
+}
+
+/// Refuses a plot that has nowhere to go before the input is read, which a pipe allows only once.
+fn check_place(plot: &Path) -> anyhow::Result<()> {
+    let (name, path) = (plot.display(), std::path::absolute(plot)?);
+    ensure!(!path.is_dir(), "cannot write {name}: it is a directory");
+    ensure!(
+        path.parent().is_some_and(Path::is_dir),
+        "cannot write {name}: its directory does not exist"
+    );
     Ok(())
 }
 
