@@ -172,3 +172,151 @@ fn dimacs_may_count_each_edge_twice() {
     assert_warned("p edge 3 4\ne 1 2\ne 2 3\n", &["1>2", "2>3"], &["twice"]);
     assert_refused("p edge 3 5\ne 1 2\ne 2 3\n", 1, "fewer");
 }
+
+#[test]
+fn a_colon_in_an_edge_makes_no_adjacency_list() {
+    assert_clean(
+        "0,4,{'weight': 2.5}\n4,8,{'weight': 3.5}\n",
+        &["0>4", "4>8"],
+    );
+    assert_clean(
+        "Talk: a\tTalk: b\nTalk: b\tTalk: c\n",
+        &["Talk: a>Talk: b", "Talk: b>Talk: c"],
+    );
+}
+
+#[test]
+fn neighbours_may_be_packed_into_a_list() {
+    let numbers = &["1>2", "1>3", "1>4", "2>3", "2>4", "3>4"];
+    assert_clean("1: [2, 3, 4]\n2: [3, 4]\n3: [4]\n", numbers);
+    assert_clean(
+        "node,links\n1,\"[2, 3, 4]\"\n2,\"[3, 4]\"\n3,[4]\n",
+        numbers,
+    );
+    assert_clean("1\t[2 3 4]\n2\t[3 4]\n3\t[4]\n", numbers);
+    assert_warned("1\t2,3,4\n2\t3,4\n3\t4\n", numbers, &["--format adjlist"]);
+    assert_clean("a: ['b c', \"d, e\"]\nf: []\n", &["a>b c", "a>d, e", "+f"]);
+
+    let places = "ann\tOslo, Norway\nbob\tOslo, Norway\n";
+    assert_eq!(
+        read(places).records,
+        ["ann>Oslo, Norway", "bob>Oslo, Norway"]
+    );
+}
+
+#[test]
+fn no_delimiter_cuts_a_tuple() {
+    let list = "(0, 0) (0, 1) (1, 0) (1, 1)\n(0, 1)\n(1, 0)\n(1, 1)\n";
+    assert_eq!(read(list).records[..2], ["(0, 0)>(0, 1)", "(0, 0)>(1, 0)"]);
+}
+
+#[test]
+fn the_numbered_header_of_pandas_may_have_named_columns() {
+    let edges = &["a>b", "b>c"];
+    assert_clean("index,0,1\n0,a,b\n1,b,c\n", edges);
+    assert_clean(" 0 1\n0 a b\n1 b c\n", edges);
+    assert_eq!(read(",0,1,w\n0,a,b,3\n1,b,c,4\n").records, edges);
+    assert_eq!(read("0,1,w\n0,2,3\n2,1,4\n").records, ["0>2", "2>1"]);
+    assert_eq!(read("0,1,red\n1,2,blue\n").records, ["0>1", "1>2"]);
+    assert_warned(
+        "0,1\n0,2.0\n1,2.0\n2,3.0\n3,0.0\n",
+        &["0>2", "1>2", "2>3", "3>0"],
+        &["pandas", "--no-header"],
+    );
+}
+
+#[test]
+fn row_names_of_r_need_not_count_up_or_have_a_header() {
+    assert_warned(
+        "from to\n9 a b\n4 b c\n7 c d\n2 d a\n",
+        &["a>b", "b>c", "c>d", "d>a"],
+        &["row names"],
+    );
+    assert_clean("\"1\" 1 2\n\"2\" 2 3\n\"3\" 3 1\n", &["1>2", "2>3", "3>1"]);
+
+    let unsure = "x y\n9 1 2\n1 3 4\n7 5 6\n2 7 8\n";
+    assert!(read(unsure).warnings().contains("--source 2 --target 3"));
+    let advised = read_with(unsure, &ReadOptions::new().source("2").target("3"));
+    assert_eq!(advised.unwrap().records, ["1>2", "3>4", "5>6", "7>8"]);
+}
+
+#[test]
+fn a_date_in_any_usual_form_is_no_end() {
+    for date in [
+        "05-Mar-2024",
+        "5 March 2024",
+        "Mar 05 2024",
+        "\"March 5, 2024\"",
+        "2024.03.05",
+        "\"Tue, 05 Mar 2024 07:00:00 +0000\"",
+        "Tue Mar 05 07:00:00 2024",
+    ] {
+        assert_clean(format!("{date},1,2\n{date},2,3\n"), &["1>2", "2>3"]);
+    }
+    let path = |time: fn(u32) -> String| -> String {
+        (1..=9)
+            .map(|i| format!("{} {i} {}\n", time(i), i + 1))
+            .collect()
+    };
+    assert_eq!(read(path(|i| format!("2024030{i}"))).records[0], "1>2");
+    let sparse = "0.5 1 2\n1.5 2 3\n2.5 4 5\n3.5 6 7\n4.5 8 9\n";
+    assert!(read(sparse).warnings().contains("--source 2 --target 3"));
+}
+
+#[test]
+fn initials_head_triples() {
+    for header in ["s,p,o", "h,r,t", "entity1,type,entity2"] {
+        assert_clean(format!("{header}\na,x,b\nb,y,c\n"), &["a>b", "b>c"]);
+    }
+}
+
+#[test]
+fn the_edge_table_of_cytoscape_is_refused_by_name() {
+    assert_refused(
+        "SUID,interaction,name,shared name\n90,pp,a (pp) b,a (pp) b\n",
+        2,
+        "Cytoscape",
+    );
+}
+
+#[test]
+fn a_matrix_is_named_by_its_rows_where_the_columns_are_not() {
+    let rows = "1,0,1,0,0,0\n2,1,0,1,0,0\n3,0,1,0,0,0\n4,0,0,0,0,1\n5,0,0,0,1,0\n";
+    for header in ["", ",V1,V2,V3,V4,V5\n", ",X1,X2,X3,X4,X5\n"] {
+        assert_clean(format!("{header}{rows}"), &["1>2", "2>3", "4>5"]);
+    }
+    assert_clean(",A.B,c,d\nA B,0,1,0\nc,1,0,0\nd,0,0,0\n", &["A B>c"]);
+}
+
+#[test]
+fn fractions_show_lgl_where_no_vertex_recurs() {
+    assert_clean("# 1\n2 0.5\n3 2\n# 4\n5 1.5\n", &["1>2", "1>3", "4>5"]);
+}
+
+#[cfg(feature = "arrow")]
+#[test]
+fn doubtful_columns_of_arrow_come_with_the_flags_for_the_others() {
+    use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+    use std::sync::Arc;
+
+    let stream = |names: &[&str]| {
+        let column = |n| Arc::new(Int64Array::from(vec![n])) as ArrayRef;
+        let batch = RecordBatch::try_from_iter(names.iter().zip((0..).map(column))).unwrap();
+        let mut out =
+            arrow_ipc::writer::StreamWriter::try_new(Vec::new(), &batch.schema()).unwrap();
+        out.write(&batch).unwrap();
+        out.into_inner().unwrap()
+    };
+    assert_warned(
+        stream(&["id", "u", "v"]),
+        &["0>1"],
+        &["--source 2 --target 3"],
+    );
+    assert_warned(
+        stream(&["u", "kind", "v"]),
+        &["0>1"],
+        &["--source 1 --target 3"],
+    );
+    let matrix = stream(&["a", "b", "c", "d", "e", "f", "g", "h"]);
+    assert_warned(matrix, &["0>1"], &["adjacency matrix"]);
+}

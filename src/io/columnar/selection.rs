@@ -13,6 +13,9 @@ use crate::io::table::column_names;
 use crate::io::text::numerals::Decimal;
 use crate::io::{MAX_LINE_BYTES, ReadError, ReadOptions, Record};
 
+/// A list of edges rarely has so many columns of one type of number.
+const MATRIX_COLUMNS: usize = 8;
+
 #[derive(Debug)]
 pub(super) struct Selection {
     /// The columns to decode, in rising order. The others below are positions in this list.
@@ -200,13 +203,29 @@ fn ends(
     };
     let [from, to] = [source, target].map(|column| excerpt(names[column].as_bytes()));
     let message = format!("edges go from {from} to {to}");
-    if needed > 0 && first.any(|rival| fitness(rival) >= fitness(source).min(fitness(target))) {
-        notes.warn(
-            None,
-            format!("{message}; --source and --target choose other columns"),
-        );
-    } else {
+    let rival =
+        first.find(|&rival| needed > 0 && fitness(rival) >= fitness(source).min(fitness(target)));
+    let Some(rival) = rival else {
         notes.remark(None, message);
-    }
+        return Ok([source, target]);
+    };
+    let kind = |column: usize| schema.field(column).data_type();
+    let like_source = free
+        .iter()
+        .filter(|&&column| kind(column) == kind(source))
+        .count();
+    let advice = if like_source >= MATRIX_COLUMNS && kind(source).is_numeric() {
+        "if this is an adjacency matrix, save it as CSV, and if not, --source and --target choose the columns".to_owned()
+    } else {
+        // The odd one out is an id in front, or else a relation in the middle.
+        let is_id = names[source].eq_ignore_ascii_case("id") || kind(source) != kind(rival);
+        let other = if is_id { target } else { source };
+        format!(
+            "for other columns, pass for example --source {} --target {}",
+            other + 1,
+            rival + 1
+        )
+    };
+    notes.warn(None, format!("{message}; {advice}"));
     Ok([source, target])
 }

@@ -81,9 +81,15 @@ impl Matrix {
             || self.first_row[1..].iter().any(is_name)
             || (height == self.width + 1 && are_distinct);
         let has_header = stated.unwrap_or(has_header);
+        let labels = self.first_column.iter().map(|(name, _)| &name[..]);
+        let is_numbered = !has_header
+            && height + 1 == self.width
+            && table::are_numbered_rows(labels.chain([&corner[..]]));
         (
             has_header,
-            (has_header && has_corner) || self.first_column.iter().any(|(name, _)| is_name(name)),
+            (has_header && has_corner)
+                || is_numbered
+                || self.first_column.iter().any(|(name, _)| is_name(name)),
         )
     }
 }
@@ -128,7 +134,7 @@ pub(super) fn read(
     cells.retain(|&(_, cell)| cell != 0.0);
 
     let (rows, columns) = (first_column.len() - top, width - left);
-    let row_names = has_labels.then(|| {
+    let row_names: Option<Vec<_>> = has_labels.then(|| {
         first_column[top..]
             .iter()
             .map(|(name, _)| name.clone())
@@ -142,6 +148,16 @@ pub(super) fn read(
             .collect::<Vec<_>>()
     };
     let names = match (row_names, column_names) {
+        (Some(names), Some(above))
+            if rows == columns
+                && above.iter().collect::<HashSet<_>>() != names.iter().collect()
+                && table::are_respelled_by_r(&above, names.iter().map(Vec::as_slice)) =>
+        {
+            let message =
+                "the columns have the names that R makes up, so they were named as the rows";
+            document.parsed.notes.remark(None, message.to_owned());
+            [names.clone(), names]
+        }
         (Some(rows), Some(columns)) => [rows, columns],
         (Some(names), None) | (None, Some(names)) if rows == columns => [names.clone(), names],
         (None, None) if rows == columns => [numbered(0..rows), numbered(0..rows)],

@@ -177,7 +177,7 @@ fn is_tgf(text: &[u8]) -> bool {
 /// Groups of `# vertex`, and then `neighbour [weight]` on each line.
 fn is_lgl(text: &[u8]) -> bool {
     let (mut heads, mut members) = (Vec::new(), HashSet::new());
-    let (mut has_lone, mut has_rows) = (false, false);
+    let (mut is_no_pair, mut has_rows) = (false, false);
     for line in Lines::new(text).take(2000) {
         match scan::words(line).take(3).collect::<Vec<_>>()[..] {
             [] => {}
@@ -193,12 +193,18 @@ fn is_lgl(text: &[u8]) -> bool {
                 {
                     return false;
                 }
-                (has_lone, has_rows) = (has_lone || weight.is_empty(), true);
+                // A fraction is no vertex, unless the first word is one too.
+                let is_fraction =
+                    |word: &[u8]| numerals::plain(word).is_some_and(|number| number.fract() != 0.0);
+                is_no_pair |= weight
+                    .first()
+                    .is_none_or(|weight| is_fraction(weight) && !is_fraction(member));
+                has_rows = true;
                 members.insert(member);
             }
             _ => return false,
         }
     }
     let recurring = heads.iter().filter(|&head| members.contains(head)).count();
-    has_rows && heads.len() > 1 && (has_lone || recurring * 4 >= heads.len())
+    has_rows && heads.len() > 1 && (is_no_pair || recurring * 4 >= heads.len())
 }

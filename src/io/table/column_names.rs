@@ -31,8 +31,9 @@ const PAIRS: [(&[&str], &[&str]); 12] = [
     (&["bait"], &["prey"]),
 ];
 /// Words for a vertex, which come numbered (`id_1`) or beside a name above (`FromNodeId`).
-const NOUNS: [&str; 10] = [
+const NOUNS: [&str; 11] = [
     "id", "node", "vertex", "name", "user", "person", "protein", "gene", "author", "label",
+    "entity",
 ];
 
 const RELATIONS: [&str; 6] = [
@@ -112,6 +113,7 @@ pub(crate) fn find_ends(names: &[impl AsRef<[u8]>]) -> Option<[usize; 2]> {
 
     // In a triple the head comes first, whereas an arc points at its head.
     let triple = match &names[..] {
+        initials if initials == ["s", "p", "o"] || initials == ["h", "r", "t"] => Some([0, 2]),
         [first, middle, _, ..]
             if RELATIONS.contains(&&**middle)
                 && !is_row_number(first.as_bytes())

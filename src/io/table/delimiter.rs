@@ -14,6 +14,8 @@ use crate::io::{Format, ReadError};
 struct Fit {
     /// It reveals a header with the usual names.
     header: bool,
+    /// It cuts no tuple that begins a row.
+    whole_tuples: bool,
     /// It reveals two integers, two tuples, or the attributes that NetworkX writes after two names.
     ends: bool,
     /// It splits most rows. Blanks do not count, as names hold them.
@@ -50,6 +52,9 @@ fn fit(rows: &[Row<'_>], delimiter: Delimiter) -> Fit {
     Fit {
         header: rows.iter().take(MAX_TITLE_ROWS).any(is_header)
             || rows.first().is_some_and(is_announced),
+        whole_tuples: rows
+            .iter()
+            .all(|row| tuple_length(row.text).is_none_or(|length| length <= row.field(0).len())),
         ends: sample::mostly(later, has_ends) || sample::mostly(rows, has_ends),
         most: visible && (half || sample::mostly(later, splits)),
         all: !later.is_empty() && later.iter().all(splits),

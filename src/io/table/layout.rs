@@ -3,7 +3,7 @@
 use super::comments::Comments;
 use super::ends::Spelling;
 use super::header::{Division, Header, HeaderSearch};
-use super::lists::Lists;
+use super::lists::{Lists, Packing};
 use super::rows::TableRows;
 use super::sample::{self, Row, Sample};
 use super::survey::{self, Certainty};
@@ -98,7 +98,15 @@ fn plain_format(delimiter: Delimiter, has_header: bool) -> Format {
 
 fn plan_lists(sample: Sample<'_>, format: Format) -> Plan<'_> {
     let options = sample.head.options;
-    let header = sample.rows.first().filter(|_| options.header == Some(true));
+    let packing = match format == Format::Sif || is_own_adjacency_list(sample.head) {
+        true => Packing::Fields,
+        false => survey::packing(&sample.rows),
+    };
+    let has_header = packing == Packing::InOneField && survey::heads_brackets(&sample.rows);
+    let header = sample
+        .rows
+        .first()
+        .filter(|_| options.header.unwrap_or(has_header));
     let lists = Lists {
         delimiter: sample.delimiter,
         comments: Comments {
@@ -106,9 +114,7 @@ fn plan_lists(sample: Sample<'_>, format: Format) -> Plan<'_> {
             any_mark: true,
         },
         has_relation: format == Format::Sif,
-        has_colons: format == Format::AdjacencyList
-            && !is_own_adjacency_list(sample.head)
-            && survey::has_colons(&sample.rows),
+        packing,
     };
     Plan {
         format,
@@ -186,6 +192,9 @@ fn plan_edges<'a>(
     let stated_columns = options.columns.iter().flatten().count();
     let named = is_own || column_names::find_ends(&names).is_some();
     let mut settled = stated_columns == 2;
+    if stated_columns == 0 {
+        survey::refuse_joined_ends(&names, edges)?;
+    }
     if let (&[source, target, ..], 0, false) = (&free[..], stated_columns, named) {
         division.columns = [source, target];
         if let Some(finding) = survey::ends(header, edges, &free) {

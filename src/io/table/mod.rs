@@ -21,5 +21,5 @@ mod write;
 pub(crate) use comments::is_comment;
 pub(crate) use formula::unguard;
 pub(crate) use layout::{Layout, has_sure_shape, is_own, plan};
-pub(crate) use survey::{cell, titles_above_grid};
+pub(crate) use survey::{are_numbered_rows, are_respelled_by_r, cell, titles_above_grid};
 pub(crate) use write::{Cell, write, write_adjacency_list, write_edge_list, write_sif};

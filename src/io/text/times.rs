@@ -103,26 +103,44 @@ pub(crate) fn is_clock(field: &[u8]) -> bool {
 
 /// Whether a field is a date or a time to the eye, also one that [`parse_time`] would not guess at.
 pub(crate) fn is_date_or_clock(field: &[u8]) -> bool {
-    let Some(text) = str::from_utf8(field)
-        .ok()
-        .filter(|text| text.starts_with(|c: char| c.is_ascii_digit()))
-    else {
+    /// The last few are those of spreadsheets, logs and mail.
+    const LOCAL_FORMS: [&str; 15] = [
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%m/%d/%y",
+        "%d/%m/%y",
+        "%d.%m.%Y",
+        "%d-%m-%Y",
+        "%Y.%m.%d",
+        "%d-%b-%Y",
+        "%d-%b-%y",
+        "%d/%b/%Y",
+        "%d %B %Y",
+        "%B %d %Y",
+        "%B %d, %Y",
+        "%a, %d %b %Y",
+        "%a %b %d %T %Y",
+    ];
+    let Ok(text) = str::from_utf8(field) else {
         return false;
     };
     let is_local = |form: &&str| {
         NaiveDate::parse_and_remainder(text, form).is_ok_and(|(date, rest)| {
             date >= NaiveDate::from_yo_opt(1900, 1).unwrap_or_default()
-                && (rest.is_empty() || rest.starts_with(' '))
+                && (rest.is_empty() || rest.starts_with([' ', ',', ':']))
         })
     };
     !numerals::is_number(field)
-        && (iso(text).is_some()
-            || is_clock(field)
-            || [
-                "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%Y", "%d-%m-%Y",
-            ]
-            .iter()
-            .any(is_local))
+        && (iso(text).is_some() || is_clock(field) || LOCAL_FORMS.iter().any(is_local))
+}
+
+/// Whether a field is like `20240305` or `20240305090000`, from 1990 to 2040.
+pub(crate) fn is_compact_date(field: &[u8]) -> bool {
+    let is_date = |digits| str::from_utf8(digits).ok().and_then(iso).is_some();
+    matches!(field.len(), 8 | 12 | 14)
+        && scan::is_integer(field)
+        && scan::unsigned(&field[..4]).is_some_and(|year| (1990..2040).contains(&year))
+        && is_date(&field[..8])
 }
 
 /// Whether a field is a Unix time, in any unit, from 1990 to 2040.

@@ -2,6 +2,8 @@
 
 use super::finding::{Certainty, Finding};
 use super::profile::Profile;
+use crate::io::ReadError;
+use crate::io::error::excerpt;
 use crate::io::table::column_names;
 use crate::io::table::sample::Row;
 use crate::io::text::{numerals, times};
@@ -14,6 +16,7 @@ const MAX_RATINGS: usize = 20;
 struct Column<'a> {
     position: usize,
     name: Option<&'a [u8]>,
+    is_quoted: bool,
     profile: Profile<'a>,
 }
 
@@ -28,6 +31,9 @@ pub(crate) fn ends(
     let column = |&position: &usize| Column {
         position,
         name: header.map(|header| header.field(position)),
+        is_quoted: edges
+            .iter()
+            .all(|row| row.quoted.get(position) == Some(&true)),
         profile: Profile::column(edges, position),
     };
     let mut columns: Vec<_> = free.iter().take(MAX_COLUMNS).map(column).collect();
@@ -66,6 +72,34 @@ pub(crate) fn ends(
     })
 }
 
+/// Refuses Cytoscape's table of edges, in which both ends stand in one field: `a (pp) b`.
+pub(crate) fn refuse_joined_ends(
+    names: &[impl AsRef<[u8]>],
+    edges: &[Row<'_>],
+) -> Result<(), ReadError> {
+    let [Some(name), Some(kind), Some(_)] =
+        ["name", "interaction", "shared name"].map(|name| column_names::find(names, name))
+    else {
+        return Ok(());
+    };
+    let has_own_columns = names
+        .iter()
+        .any(|name| column_names::is_usual(name.as_ref()));
+    let is_joined = |row: &&Row<'_>| {
+        let middle = [b" (", row.field(kind), b") "].concat();
+        memchr::memmem::find(row.field(name), &middle).is_some()
+    };
+    match edges.first().filter(is_joined) {
+        Some(row) if !has_own_columns => Err(ReadError::unsupported(format!(
+            "this looks like Cytoscape's table of edges, with both ends in one field, {}; \
+             export the network as SIF or GraphML, or choose two columns with --source and --target",
+            excerpt(row.field(name))
+        ))
+        .at(row.line)),
+        _ => Ok(()),
+    }
+}
+
 /// Which of the first two columns holds something else than vertices, and what.
 fn odd_one(
     first: &Column<'_>,
@@ -87,7 +121,17 @@ fn odd_one(
         return Some((1, "times", Certainty::Sure));
     }
     let apart = a.shared(b) == 0;
-    if a.all(times::is_recent_unix) && !b.all(times::is_recent_unix) && apart && b.is_alike(c) {
+    let numeric_times = [
+        (times::is_recent_unix as fn(&[u8]) -> bool, "Unix times"),
+        (times::is_compact_date, "dates"),
+    ];
+    let kind = numeric_times
+        .into_iter()
+        .find(|(is_time, _)| a.all(is_time) && !b.all(is_time));
+    if let Some((_, holds)) = kind
+        && apart
+        && b.is_alike(c)
+    {
         let is_in_order = a.is_rising() && a.distinct.len() >= TELLING_ROWS;
         let certainty = match (
             is_in_order,
@@ -98,13 +142,22 @@ fn odd_one(
             (true, false) if c.distinct.len() > MAX_RATINGS => Certainty::Likely,
             (_, false) => Certainty::Possible,
         };
-        return Some((0, "Unix times", certainty));
+        return Some((0, holds, certainty));
     }
     if let Some(certainty) = row_numbers(first, second, third) {
         return Some((0, "row numbers", certainty));
     }
     if let Some(certainty) = relation(a, b, c) {
         return Some((1, "a relation", certainty));
+    }
+    // In a large graph, the ends of a few rows have too little in common to show anything.
+    let has_other_kind = !a.is_alike(b) && b.is_alike(c);
+    if has_other_kind && a.is_rising() && a.distinct.len() >= TELLING_ROWS && b.shared(c) > 0 {
+        return Some((
+            0,
+            "rising numbers that are unlike the next two, as times are",
+            Certainty::Possible,
+        ));
     }
     let is_foreign = apart && b.resembles(c) && a.values.len() >= TELLING_ROWS;
     is_foreign.then_some((
@@ -134,7 +187,10 @@ fn row_numbers(first: &Column<'_>, second: &Column<'_>, third: &Column<'_>) -> O
         .zip(third.name)
         .is_some_and(|(one, other)| column_names::same_series(one, other));
     let are_ends = are_a_pair || (b.is_words() && b.shared(c) > 0);
+    // R puts its row names in quotes, and leaves columns of numbers bare.
+    let is_of_r = first.is_quoted && !second.is_quoted && a.is_counter() && b.is_alike(c);
     if first.name.is_some_and(column_names::is_row_number)
+        || is_of_r
         || (are_ends && (a.is_rising() || are_a_pair))
     {
         return Some(Certainty::Sure);

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::profile::Profile;
 use crate::io::error::excerpt;
 use crate::io::note::Notes;
+use crate::io::table::column_names;
 use crate::io::table::sample::{Row, Sample};
 use crate::io::text::fields::Delimiter;
 use crate::io::text::{numerals, scan};
@@ -22,7 +23,8 @@ pub(crate) fn is_tool_header(sample: &mut Sample<'_>, notes: &mut Notes) -> bool
     else {
         return false;
     };
-    if lacks_row_names(row, below, notes) {
+    let asks_for_columns = sample.head.options.columns.iter().all(Option::is_none);
+    if lacks_row_names(row, below, asks_for_columns, notes) {
         row.fields.insert(0, Cow::Borrowed(b""));
         row.quoted.insert(0, false);
         return true;
@@ -30,13 +32,19 @@ pub(crate) fn is_tool_header(sample: &mut Sample<'_>, notes: &mut Notes) -> bool
     stated.is_none() && numbers_columns(row, below, sample.delimiter, notes)
 }
 
-fn lacks_row_names(header: &Row<'_>, below: &[Row<'_>], notes: &mut Notes) -> bool {
+fn lacks_row_names(
+    header: &Row<'_>,
+    below: &[Row<'_>],
+    asks_for_columns: bool,
+    notes: &mut Notes,
+) -> bool {
     let width = header.fields.len() + 1;
     let names = Profile::column(below, 0);
-    if header
-        .fields
-        .iter()
-        .any(|name| name.is_empty() || scan::is_figure(name))
+    // Between blanks, the nothing that pandas puts above its index is no field.
+    let is_of_pandas =
+        header.text.starts_with(b" ") && numbered(&header.fields) > 1 && names.is_counter();
+    let is_no_name = |name: &Cow<'_, [u8]>| name.is_empty() || scan::is_figure(name);
+    if (header.fields.iter().any(is_no_name) && !is_of_pandas)
         || !below
             .iter()
             .all(|row| row.fields.len() == width && row.width() == width)
@@ -48,35 +56,58 @@ fn lacks_row_names(header: &Row<'_>, below: &[Row<'_>], notes: &mut Notes) -> bo
     let is_quoted =
         header.quoted.iter().all(|&quoted| quoted) && below.iter().all(|row| row.quoted[0]);
     let (second, third) = (Profile::column(below, 1), Profile::column(below, 2));
-    if is_quoted && (names.all(scan::is_integer) || names.shared(&second) == 0) {
+    if is_of_pandas || (is_quoted && (names.all(scan::is_integer) || names.shared(&second) == 0)) {
         return true;
     }
     // Without quotes it could be a tree with a weight that has no name.
-    let counts = names.all(scan::is_integer) && names.is_rising() && below.len() > 3;
-    let is_likely =
-        counts && (second.resembles(&third) || (names.is_counter() && second.is_alike(&third)));
+    if !names.all(scan::is_integer) || below.len() <= 3 {
+        return false;
+    }
+    let is_foreign = second.is_words() || (names.shared(&second) == 0 && second.resembles(&third));
+    let is_likely = (names.is_rising() && second.resembles(&third))
+        || ((names.is_counter() || is_foreign) && second.is_alike(&third));
     if is_likely {
         let message = "the header is one name short, so column 1 was taken for R's row names; \
                        if it holds vertices, add the missing name";
+        notes.warn(header.line, message.to_owned());
+    } else if asks_for_columns && second.is_alike(&third) {
+        let message = "the header is one name short; if column 1 holds R's row names, \
+                       pass --source 2 --target 3, and if not, --source 1 --target 2";
         notes.warn(header.line, message.to_owned());
     }
     is_likely
 }
 
-/// pandas heads the columns of an unnamed frame `0,1`, and its index with nothing.
+/// How many of the first names count from 0.
+fn numbered(names: &[Cow<'_, [u8]>]) -> usize {
+    let counts = |(name, n): &(&Cow<'_, [u8]>, u64)| ***name == *n.to_string().as_bytes();
+    names.iter().zip(0..).take_while(counts).count()
+}
+
+/// pandas heads the columns of an unnamed frame `0,1`, and its index with nothing or a word
+/// such as `index`. Columns that were added later have names.
 fn numbers_columns(
     row: &Row<'_>,
     below: &[Row<'_>],
     delimiter: Delimiter,
     notes: &mut Notes,
 ) -> bool {
-    let has_index = row.field(0).is_empty();
-    let names = &row.fields[usize::from(has_index)..row.width()];
-    let counts = names
-        .iter()
-        .zip(0..)
-        .all(|(name, n): (_, u64)| **name == *n.to_string().as_bytes());
-    if !counts
+    let column = |position| Profile::column(below, position);
+    let is_index =
+        column_names::is_row_number(row.field(0)) || row.field(0).eq_ignore_ascii_case(b"id");
+    let has_index = row.field(0).is_empty() || (is_index && column(0).all(scan::is_integer));
+    let start = usize::from(has_index);
+    let count = numbered(&row.fields[start..row.width()]);
+    let mut added = start + count..row.width();
+    let has_names = !added.is_empty();
+    let is_name = |position: usize| {
+        let name = row.field(position);
+        name.first().is_some_and(u8::is_ascii_alphabetic) && !numerals::is_missing_marker(name)
+    };
+    let heads_numbers = |position| column(position).all(numerals::is_number);
+    if count < 2
+        || !added.clone().all(is_name)
+        || (has_names && !has_index && !added.any(heads_numbers))
         || below
             .first()
             .is_none_or(|next| next.fields.len() < row.width())
@@ -84,7 +115,7 @@ fn numbers_columns(
         return false;
     }
     let ends = Profile::of(below.iter().flat_map(|row| row.ends([0, 1])));
-    if has_index || ends.is_words() {
+    if has_index || has_names || ends.is_words() {
         return true;
     }
     if delimiter == Delimiter::BLANKS || row.comment.is_some() {
@@ -96,10 +127,22 @@ fn numbers_columns(
         .iter()
         .filter_map(|end| numerals::plain(end))
         .fold(f64::INFINITY, f64::min);
-    if lowest > 2.0 && below.len() > 3 {
+    // pandas writes every float with a point, and most other tools leave a whole one bare.
+    let has_floats = |position| {
+        let values = column(position);
+        values.all(|value| value.contains(&b'.'))
+            && (position < 2 || values.values.iter().any(|value| value.ends_with(b".0")))
+    };
+    let reason = match lowest > 2.0 {
+        true => Some(format!("the other vertices begin at {lowest}")),
+        false => (0..count)
+            .find(|&position| has_floats(position))
+            .map(|position| format!("the rest of column {} has decimal points", position + 1)),
+    };
+    if let Some(reason) = reason.filter(|_| below.len() > 3) {
         let message = format!(
-            "skipped {text} as the header that pandas gives unnamed columns, since the other vertices \
-             begin at {lowest}; if it is an edge, pass --no-header"
+            "skipped {text} as the header that pandas gives unnamed columns, since {reason}; \
+             if it is an edge, pass --no-header"
         );
         notes.warn(row.line, message);
         return true;

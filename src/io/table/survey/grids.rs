@@ -7,6 +7,7 @@ use super::profile::Profile;
 use crate::io::Format;
 use crate::io::table::sample::{Row, Sample};
 use crate::io::text::numerals::{self, Decimal};
+use crate::io::text::scan;
 
 /// A narrower matrix would fit in the head of a file many times over.
 const WIDE: usize = 32;
@@ -37,6 +38,36 @@ pub(crate) fn titles_above_grid<'a, 'b: 'a>(
             && (fields.len() < width || fields.iter().any(|field| cell(field).is_none()))
     };
     rows.take(4).take_while(is_title).count()
+}
+
+/// Whether R would write these names above the columns of a matrix whose rows have those: `V1` and
+/// so on where it has none, `X7` for `7`, and `Ann.Lee` for `Ann Lee`.
+pub(crate) fn are_respelled_by_r<'a>(
+    columns: &[impl AsRef<[u8]>],
+    rows: impl Iterator<Item = &'a [u8]>,
+) -> bool {
+    columns
+        .iter()
+        .zip(rows)
+        .zip(1_u64..)
+        .all(|((column, row), n)| {
+            let is_kept =
+                |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+            let dotted: Vec<_> = row
+                .iter()
+                .map(|&byte| if is_kept(byte) { byte } else { b'.' })
+                .collect();
+            let column = column.as_ref();
+            column == dotted
+                || column.strip_prefix(b"X") == Some(&dotted[..])
+                || column == format!("V{n}").as_bytes()
+        })
+}
+
+/// Whether a first column of numbers can be the names of the rows, where it is one too many for a square.
+pub(crate) fn are_numbered_rows<'a>(column: impl Iterator<Item = &'a [u8]>) -> bool {
+    let column = Profile::of(column);
+    column.values.len() > 4 && column.is_unique() && column.all(scan::is_integer)
 }
 
 /// The rows without titles, their number in the whole head, and their width.
@@ -113,6 +144,7 @@ pub(super) fn matrix(sample: &Sample<'_>, names_ends: bool) -> Option<Finding<Fo
     let names = first
         .fields
         .get(first.fields.len().checked_sub(width - 1)?..)?;
+    let is_of_r = width > 3 && are_respelled_by_r(names, body.iter().map(|row| row.field(0)));
     let (names, labels) = (
         Profile::of(names.iter().map(|name| &**name)),
         Profile::column(body, 0),
@@ -142,10 +174,12 @@ pub(super) fn matrix(sample: &Sample<'_>, names_ends: bool) -> Option<Finding<Fo
         return None;
     }
     let whole = (first.fields.len() == width).then_some(rows);
+    let has_labels = labels.is_words() || are_numbered_rows(rows.iter().map(|row| row.field(0)));
     let layouts = [
+        (is_of_r.then_some(body), 1, width),
         (whole, 0, width),
         (Some(body), 0, width + 1),
-        (whole.filter(|_| labels.is_words()), 1, width - 1),
+        (whole.filter(|_| has_labels), 1, width - 1),
     ];
     for (rows, column, expected) in layouts {
         if has_height(expected)

@@ -6,6 +6,7 @@ use super::columns::relation;
 use super::finding::{Certainty, Finding};
 use super::profile::Profile;
 use crate::io::Format;
+use crate::io::table::lists::{Packing, in_brackets, items};
 use crate::io::table::sample::{Row, Sample};
 use crate::io::text::fields::Delimiter;
 use crate::io::text::scan::{self, Lines};
@@ -54,22 +55,78 @@ pub(super) fn relations(sample: &Sample<'_>) -> Option<Finding<Format>> {
     ))
 }
 
-/// Whether each row is like `1: 2 3`.
-pub(crate) fn has_colons(rows: &[Row<'_>]) -> bool {
+/// How the neighbours stand in the rows of an adjacency list.
+pub(crate) fn packing(rows: &[Row<'_>]) -> Packing {
+    if has_colons(rows) {
+        return Packing::AfterColon;
+    }
+    let is_pair =
+        |row: &Row<'_>| row.width() <= 2 && !row.field(0).iter().any(|b| b",[".contains(b));
+    let has_commas =
+        |row: &Row<'_>| row.field(1).contains(&b',') && !row.field(1).starts_with(b"(");
+    if rows.iter().all(is_pair) && (has_brackets(rows) || rows.iter().any(has_commas)) {
+        Packing::InOneField
+    } else {
+        Packing::Fields
+    }
+}
+
+/// Whether each row is like `1: 2 3`, and not like `1,2,{'weight': 3}` or `Talk: a,Talk: b`.
+fn has_colons(rows: &[Row<'_>]) -> bool {
     let has_colon = |row: &Row<'_>| {
-        scan::words(row.text)
-            .next()
-            .is_some_and(|first| first.len() > 1 && first.ends_with(b":"))
+        let mut words = scan::words(row.text);
+        let vertex = words.next().and_then(|first| first.strip_suffix(b":"));
+        vertex.is_some_and(|vertex| {
+            !vertex.is_empty() && !vertex.iter().any(|b| b",;|{\"".contains(b))
+        }) && !words.any(|word| word.ends_with(b":"))
     };
     !rows.is_empty() && rows.iter().all(has_colon)
+}
+
+/// Whether column 2 holds lists such as `[2, 3]`, perhaps below a header.
+fn has_brackets(rows: &[Row<'_>]) -> bool {
+    rows.len() > 1
+        && rows[1..]
+            .iter()
+            .all(|row| in_brackets(row.field(1)).is_some())
+}
+
+/// Whether the first row of an adjacency list is a name above such lists.
+pub(crate) fn heads_brackets(rows: &[Row<'_>]) -> bool {
+    has_brackets(rows) && in_brackets(rows[0].field(1)).is_none()
+}
+
+/// Rows of a vertex and one field, which may as well be a name with a comma in it.
+fn packed_neighbors(rows: &[Row<'_>]) -> Option<Certainty> {
+    let heads = Profile::column(rows, 0);
+    let lists = || rows.iter().map(|row| items(row.field(1)));
+    let listed = Profile::of(lists().flatten());
+    let lengths: HashSet<_> = lists().map(Iterator::count).collect();
+    let are_vertices = heads.resembles(&listed) || listed.all(scan::is_integer);
+    match (has_brackets(rows), are_vertices, lengths.len() > 2) {
+        _ if !heads.is_unique() => None,
+        (true, true, true) => Some(Certainty::Sure),
+        (true, true, false) | (false, true, true) => Some(Certainty::Likely),
+        (false, false, false) => None,
+        _ => Some(Certainty::Possible),
+    }
 }
 
 pub(super) fn neighbors(sample: &Sample<'_>) -> Option<Finding<Format>> {
     let rows = &sample.rows[..];
     let found =
         |certainty, reason: &str| Some(Finding::new(Format::AdjacencyList, certainty, reason));
-    if has_colons(rows) && rows.len() > 1 {
-        return found(Certainty::Sure, "each row begins with a vertex and a colon");
+    match packing(rows) {
+        Packing::AfterColon if rows.len() > 1 => {
+            return found(Certainty::Sure, "each row begins with a vertex and a colon");
+        }
+        Packing::InOneField => {
+            return found(
+                packed_neighbors(rows)?,
+                "each vertex has one row, and column 2 holds lists",
+            );
+        }
+        _ => {}
     }
     let (heads, listed) = (Profile::column(rows, 0), Profile::rest(rows, 1));
     if !heads.is_unique() || listed.values.iter().any(|value| value.starts_with(b"{")) {

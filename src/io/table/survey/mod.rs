@@ -12,11 +12,11 @@ mod grids;
 mod lists;
 mod profile;
 
-pub(super) use columns::ends;
+pub(super) use columns::{ends, refuse_joined_ends};
 pub(super) use finding::Certainty;
 pub(super) use first_row::is_tool_header;
-pub(crate) use grids::{cell, titles_above_grid};
-pub(super) use lists::has_colons;
+pub(crate) use grids::{are_numbered_rows, are_respelled_by_r, cell, titles_above_grid};
+pub(super) use lists::{heads_brackets, packing};
 
 use super::column_names;
 use super::sample::{MAX_TITLE_ROWS, Sample};
