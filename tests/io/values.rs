@@ -140,3 +140,22 @@ fn a_file_is_followed_as_it_grows_and_is_rotated() {
     fs::write(&path, "7,8\n").unwrap();
     assert_eq!(next(), [Record::InsertEdge(7, 8)]);
 }
+
+#[test]
+fn weights_of_numbered_vertices_come_as_pandas_writes_them() {
+    let read = |text: &str, options| read_weights_with(text.as_bytes(), &Labels::new(), &options);
+    let (plain, indexed) = (ReadOptions::new(), "0,1,1.5\n1,0,2.5\n");
+    for (text, options) in [
+        ("0,1\n0,2.5\n1,1.5\n", plain.clone()),
+        (
+            ",degree,rank\n0,1,2.5\n1,1,1.5\n",
+            plain.clone().weight("rank"),
+        ),
+        (indexed, plain.clone().source("2").weight("3")),
+    ] {
+        let weights = read(text, options).expect(text);
+        assert_eq!([0, 1].map(|v| weights.get(v)), [Some(2.5), Some(1.5)]);
+    }
+    let refusal = read(indexed, plain).unwrap_err().to_string();
+    assert!(refusal.contains("--weights-vertex 2 --weights-column 3"));
+}

@@ -1,6 +1,7 @@
 //! Decides from a sample where a file of weights has its vertices and its numbers.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use crate::io::error::excerpt;
 use crate::io::note::Notes;
@@ -89,6 +90,12 @@ fn counts_rows(rows: &[SampleRow<'_>], column: usize) -> bool {
     counts_from(0) || counts_from(1)
 }
 
+fn holds_ids(rows: &[SampleRow<'_>], column: usize) -> bool {
+    let mut seen = HashSet::new();
+    let mut ids = rows.iter().map(|row| field(row, column));
+    ids.all(|id| numerals::is_whole(id) && seen.insert(id))
+}
+
 impl Columns {
     pub(super) fn new(
         head: &[u8],
@@ -106,7 +113,10 @@ impl Columns {
             .iter()
             .take_while(|(_, row)| !has_figure(row) || is_of_pandas(row))
             .count();
-        let (above, rows) = rows.split_at(above);
+        // Without an index that header is `0,1`, which shows if vertex 0 has another row.
+        let is_numbered = matches!(&rows[..], [first, below @ ..]
+            if first.1 == [&b"0"[..], b"1"] && below.iter().any(|row| field(row, 0) == b"0"));
+        let (above, rows) = rows.split_at(above.max(is_numbered.into()));
         let mut names = above
             .last()
             .map(|(_, names)| names.clone())
@@ -139,7 +149,7 @@ impl Columns {
         };
         let (vertex, weight) = (stated(&options.columns[0])?, stated(&options.weight)?);
         let weight = weight.or_else(|| usual(&WEIGHT_NAMES, vertex));
-        let is_certain = weight.is_some() || width > 2 || is_of_pandas(&names);
+        let is_certain = weight.is_some() || width > 2 || is_numbered || is_of_pandas(&names);
         let width = if is_certain {
             width.max(names.len())
         } else {
@@ -174,9 +184,10 @@ impl Columns {
         let vertex = vertex
             .or_else(|| free.iter().copied().find(is_named))
             .or_else(|| usual(&VERTEX_NAMES, weight));
+        // If the next column is a degree, say, it is the index that holds the vertices.
         if is_index
             && free.len() > 1 + usize::from(weight.is_none())
-            && (vertex.is_some() || rows.iter().all(|row| numerals::is_whole(field(row, 1))))
+            && (vertex.is_some() || holds_ids(rows, 1))
         {
             free.retain(|&column| column != 0);
         }
@@ -241,8 +252,14 @@ fn only_numbers(
                     .map_or_else(|| (column + 1).to_string(), |name| excerpt(name))
             };
             let shown: Vec<_> = numeric.iter().take(30).map(shown).collect();
+            let index = match numeric[..] == [1, 2] && counts_rows(rows, 0) && holds_ids(rows, 1) {
+                true => {
+                    "; if column 1 holds row numbers, pass --weights-vertex 2 --weights-column 3"
+                }
+                false => "",
+            };
             let cause = format!(
-                "several columns could hold the weights: {}; choose one, as in --weights-column {}",
+                "several columns could hold the weights: {}; choose one, as in --weights-column {}{index}",
                 shown.join(", "),
                 numeric[0] + 1
             );
