@@ -146,6 +146,8 @@ fn an_archive_gives_its_one_graph_or_lists_them() {
             ("s_edges.csv", graph),
             ("citing.txt", other),
         ],
+        &[("notes.txt", other), ("drug_targets.csv", graph)],
+        &[("DESCRIPTION", other), ("notes.csv", graph)],
         &[("LICENSE", other), ("p.gr.gz", &gzip(graph))],
     ] {
         assert_clean(gzip(tar(members)), &["1>2"]);

@@ -23,6 +23,8 @@ const PAPER_STEMS: [&str; 14] = [
     "md5sum",
     "sha256sum",
 ];
+/// These are for people only as plain text: `notes.csv` may well be a graph.
+const PROSE_STEMS: [&str; 4] = ["about", "description", "note", "notes"];
 const PAPER_EXTENSIONS: [&str; 17] = [
     "md", "rst", "html", "htm", "pdf", "doc", "docx", "png", "jpg", "jpeg", "svg", "bib", "md5",
     "sha256", "py", "sh", "crc",
@@ -75,6 +77,7 @@ impl MemberPath {
         self.file().starts_with('.')
             || self.0.starts_with("__macosx/")
             || PAPER_STEMS.iter().any(is_stem)
+            || (PROSE_STEMS.contains(&stem) && matches!(extension, "" | "txt"))
             || PAPER_EXTENSIONS.contains(&extension)
     }
 
