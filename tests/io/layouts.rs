@@ -214,6 +214,11 @@ fn no_delimiter_cuts_a_tuple() {
 fn the_numbered_header_of_pandas_may_have_named_columns() {
     let edges = &["a>b", "b>c"];
     assert_clean("index,0,1\n0,a,b\n1,b,c\n", edges);
+    assert!(
+        read("0 1\n7 8\n8 9\n9 7\n7 6\n")
+            .warnings()
+            .contains("pass --header")
+    );
     assert_clean(" 0 1\n0 a b\n1 b c\n", edges);
     assert_eq!(read(",0,1,w\n0,a,b,3\n1,b,c,4\n").records, edges);
     assert_eq!(read("0,1,w\n0,2,3\n2,1,4\n").records, ["0>2", "2>1"]);
@@ -260,7 +265,10 @@ fn a_date_in_any_usual_form_is_no_end() {
     };
     assert_eq!(read(path(|i| format!("2024030{i}"))).records[0], "1>2");
     let sparse = "0.5 1 2\n1.5 2 3\n2.5 4 5\n3.5 6 7\n4.5 8 9\n";
-    assert!(read(sparse).warnings().contains("--source 2 --target 3"));
+    let ticking = "140 1 12\n160 2 13\n200 4 15\n220 6 17\n280 8 19\n";
+    for text in [sparse, ticking] {
+        assert!(read(text).warnings().contains("--source 2 --target 3"));
+    }
 }
 
 #[test]

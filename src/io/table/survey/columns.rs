@@ -12,6 +12,8 @@ use crate::io::text::{numerals, times};
 const TELLING_ROWS: usize = 5;
 /// A column of more different values is no rating or sign.
 const MAX_RATINGS: usize = 20;
+/// Sensors report every so many seconds, whereas ids that are all this far apart are rare.
+const MIN_TICK: u64 = 5;
 
 struct Column<'a> {
     position: usize,
@@ -151,8 +153,13 @@ fn odd_one(
         return Some((1, "a relation", certainty));
     }
     // In a large graph, the ends of a few rows have too little in common to show anything.
-    let has_other_kind = !a.is_alike(b) && b.is_alike(c);
-    if has_other_kind && a.is_rising() && a.distinct.len() >= TELLING_ROWS && b.shared(c) > 0 {
+    let has_other_kind = !a.is_alike(b) && b.shared(c) > 0;
+    let ticks = a.step() >= MIN_TICK && b.step() == 1 && c.step() == 1;
+    if (has_other_kind || ticks)
+        && b.is_alike(c)
+        && a.is_rising()
+        && a.distinct.len() >= TELLING_ROWS
+    {
         return Some((
             0,
             "rising numbers that are unlike the next two, as times are",

@@ -118,15 +118,17 @@ fn numbers_columns(
     if has_index || has_names || ends.is_words() {
         return true;
     }
-    if delimiter == Delimiter::BLANKS || row.comment.is_some() {
-        return false;
-    }
     let text = excerpt(row.text);
     let lowest = ends
         .values
         .iter()
         .filter_map(|end| numerals::plain(end))
         .fold(f64::INFINITY, f64::min);
+    // pandas seldom writes blanks, and countless lists begin with the edge `0 1`.
+    let has_blanks = delimiter == Delimiter::BLANKS;
+    if row.comment.is_some() || (has_blanks && (lowest <= 2.0 || below.len() <= 3)) {
+        return false;
+    }
     // pandas writes every float with a point, and most other tools leave a whole one bare.
     let has_floats = |position| {
         let values = column(position);
@@ -139,7 +141,7 @@ fn numbers_columns(
             .find(|&position| has_floats(position))
             .map(|position| format!("the rest of column {} has decimal points", position + 1)),
     };
-    if let Some(reason) = reason.filter(|_| below.len() > 3) {
+    if let Some(reason) = reason.filter(|_| below.len() > 3 && !has_blanks) {
         let message = format!(
             "skipped {text} as the header that pandas gives unnamed columns, since {reason}; \
              if it is an edge, pass --no-header"

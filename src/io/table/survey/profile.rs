@@ -72,6 +72,22 @@ impl<'a> Profile<'a> {
         numbers.is_some_and(|numbers| numbers.is_sorted())
     }
 
+    /// The greatest number that divides all gaps between its whole numbers, or 0 if there are none.
+    pub(super) fn step(&self) -> u64 {
+        let numbers: Vec<_> = self
+            .values
+            .iter()
+            .filter_map(|value| scan::unsigned(value))
+            .collect();
+        numbers.array_windows().fold(0, |mut step, [one, next]| {
+            let mut gap = one.abs_diff(*next);
+            while gap > 0 {
+                (step, gap) = (gap, step % gap);
+            }
+            step
+        })
+    }
+
     /// How many different values it has in common with another.
     pub(super) fn shared(&self, other: &Self) -> usize {
         self.distinct.intersection(&other.distinct).count()
