@@ -362,3 +362,14 @@ fn convert_continues_a_redirected_standard_output() {
         .unwrap();
     assert!(text.starts_with("before\nSource,Target\n"), "{text}");
 }
+
+#[cfg(unix)]
+#[test]
+fn convert_writes_an_edge_list_to_standard_output_by_either_name() {
+    let [dash, device] = ["-", "/dev/stdout"].map(|name| {
+        let output = shardgraph().args(["convert", "rmat:2", name]).output();
+        output.unwrap().stdout
+    });
+    assert!(dash.starts_with(b"# Nodes: "));
+    assert_eq!(dash, device);
+}

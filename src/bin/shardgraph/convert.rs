@@ -56,8 +56,9 @@ impl Args {
     /// The format to write. It is settled before the input is read, which may take long.
     fn format(&self, common: &Common) -> Result<Format, Usage> {
         let format = self.to.or_else(|| Format::from_path(&self.output));
+        let is_stdout = self.prints() || self.output == Path::new("/dev/stdout");
         let format = format
-            .or(self.prints().then_some(Format::EdgeList))
+            .or(is_stdout.then_some(Format::EdgeList))
             .ok_or_else(|| {
                 let known = Format::ALL.iter().map(|format| format.extensions()[0]);
                 let (output, known) =
