@@ -158,7 +158,8 @@ impl ReadOptions {
     }
 
     /// Lets the caller [free names](Labels::free_unused) between two parts. The reader then looks
-    /// them up only as it hands a part over, on the caller's thread.
+    /// them up only as it hands a part over, on the caller's thread. Those of a format that is parsed
+    /// as a whole are [held](Labels::hold) until its end.
     pub fn freed_names(mut self, are_freed: bool) -> Self {
         self.freed_names = are_freed;
         self

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
-use shardgraph::Names;
-use shardgraph::io::Labels;
+use shardgraph::io::{Labels, ReadOptions, Reader, Record};
+use shardgraph::{Graph, Names};
 
 use crate::support::assert_clean;
 
@@ -114,4 +114,33 @@ fn a_number_that_is_a_names_id_stays_apart_on_the_fast_path() {
         format!("+ -1 007\n+ {id} 7\n{padding}"),
         &["-1>007", &format!("{id}>7")],
     );
+}
+
+#[test]
+fn names_outlast_a_sweep_between_parts() {
+    const EDGES: usize = 70_000;
+    let rows =
+        |between: &str| -> String { (0..EDGES).map(|i| format!("u{i}{between}v{i}\n")).collect() };
+    for text in [
+        format!("graph {{\n{}alone }}", rows(" -- ")),
+        rows(" ") + "alone alone\n",
+    ] {
+        let (labels, empty) = (Labels::new(), Graph::new());
+        let options = ReadOptions::new().labels(&labels).freed_names(true);
+        let mut reader = Reader::new(text.as_bytes(), &options).unwrap();
+        let mut named = 0;
+        labels.free_unused(&empty).unwrap();
+        for part in &mut reader {
+            let is_named = |&id: &u64| labels.label(id).name().is_some();
+            let is_whole = |record: &&Record| match **record {
+                Record::InsertEdge(u, v) => [u, v].iter().all(is_named),
+                Record::Declared(v) => is_named(&v),
+                _ => false,
+            };
+            named += part.unwrap().iter().filter(is_whole).count();
+            labels.free_unused(&empty).unwrap();
+        }
+        labels.free_unused(&empty).unwrap();
+        assert_eq!((named, labels.len()), (EDGES + 1, 0));
+    }
 }

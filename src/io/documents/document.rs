@@ -1,11 +1,13 @@
 //! A graph as a document describes it: vertices with ids and perhaps labels, and edges between ids.
 //!
 //! An edge may come before its vertices, and whether labels can serve as names is known only at the
-//! end. So names get their ids once the whole document has been parsed.
+//! end. So names get their ids once the whole document has been parsed, and are held from then until
+//! the last part is out.
 
 use std::collections::{HashMap, HashSet};
 use std::vec;
 
+use crate::NameHold;
 use crate::io::error::excerpt;
 use crate::io::note::Notes;
 use crate::io::parse::parsed::{Naming, Parsed};
@@ -268,6 +270,7 @@ impl<'a> Document<'a> {
     pub(super) fn finish(mut self, notes: &mut Notes) -> Result<Opened<'static>, ReadError> {
         notes.absorb(std::mem::take(&mut self.parsed.notes), 0);
         self.settle_senses(notes);
+        let hold = self.naming.labels.hold();
         let ids = self.intern(notes);
         let unweighted = self.connections.len() - self.weighted;
         if self.weighted > 0 && unweighted > 0 {
@@ -294,6 +297,7 @@ impl<'a> Document<'a> {
             isolated: isolated.map(|(&id, _)| Record::Declared(id)).collect(),
             connections: self.connections.into_iter(),
             ids,
+            _names: hold,
             extras,
             directed: self.options.directed,
             declared: self.declared,
@@ -310,6 +314,8 @@ struct Finished {
     connections: vec::IntoIter<Connection>,
     isolated: Vec<Record>,
     ids: Vec<u64>,
+    /// The caller may free names between parts, and its graph lacks those of the parts to come.
+    _names: NameHold,
     extras: Extras,
     directed: bool,
     declared: u64,
