@@ -1,15 +1,17 @@
 //! Lets a [`Reader`](crate::io::Reader) take a checkpoint wherever it takes a text file.
 
 use std::any::Any;
+use std::io::Read;
 
 use serde::de::DeserializeOwned;
 
 use super::report::{LoadError, LoadReport};
 use crate::io::bytes::source::ByteStream;
-use crate::io::checkpoint::{self, CheckpointError};
-use crate::io::export::Export;
+use crate::io::checkpoint::{self, CheckpointError, Skipped};
+use crate::io::export::{Export, Weigh};
 use crate::io::note::Notes;
 use crate::io::{Format, Labels, Part, ReadError, ReadErrorKind, Record};
+use crate::stream::WeightedGraph;
 use crate::values::Sum;
 use crate::{Graph, Value};
 
@@ -37,16 +39,18 @@ pub(crate) fn into_graph<V: Value, E: Value>(
 }
 
 fn read<E: Value + DeserializeOwned>(
-    stream: ByteStream<'_>,
+    stream: impl Read,
     graph: &Graph<(), E>,
     labels: &Labels,
     notes: &mut Notes,
 ) -> Result<(), CheckpointError> {
-    let skipped = checkpoint::read(stream, graph, labels)?;
+    checkpoint::read(stream, graph, labels).map(|skipped| warn_of(skipped, notes))
+}
+
+fn warn_of(skipped: Skipped, notes: &mut Notes) {
     if skipped.any() {
         notes.warn(None, format!("skipped the checkpoint's {skipped}"));
     }
-    Ok(())
 }
 
 /// A checkpoint loads wholly or not at all.
@@ -63,30 +67,57 @@ pub(crate) fn records(
     notes: &mut Notes,
 ) -> Result<Part, ReadError> {
     if weighted {
-        let graph = Graph::builder()
-            .values()
-            .build()
-            .map_err(|error| ReadError::new(ReadErrorKind::Io, error))?;
-        read(stream, &graph, labels, notes).map_err(refusal)?;
-        Ok(listed(&Export::new(
-            &graph.snapshot(),
-            labels,
-            Format::Checkpoint,
-            Some(&|sum: &Sum<f64>| sum.0),
-        )))
-    } else {
-        let graph = Graph::new();
-        read(stream, &graph, labels, notes).map_err(refusal)?;
-        Ok(listed(&Export::new(
-            &graph.snapshot(),
-            labels,
-            Format::Checkpoint,
-            None,
-        )))
+        return weighted_records(stream, labels, notes);
     }
+    let graph = Graph::new();
+    read(stream, &graph, labels, notes).map_err(refusal)?;
+    Ok(listed(&graph, labels, None))
 }
 
-fn listed(export: &Export<'_>) -> Part {
+/// The weights are bare, or those of a [`WeightedGraph`]. A checkpoint does not name its types, so
+/// its bytes are kept for a second try.
+fn weighted_records(
+    mut stream: ByteStream<'_>,
+    labels: &Labels,
+    notes: &mut Notes,
+) -> Result<Part, ReadError> {
+    let mut bytes = Vec::new();
+    stream.read_to_end(&mut bytes)?;
+    let bare = empty::<(), Sum<f64>>()?;
+    let mismatch = match read(&bytes[..], &bare, labels, notes) {
+        Ok(()) => return Ok(listed(&bare, labels, Some(&|sum| sum.0))),
+        Err(error @ CheckpointError::Value { .. }) => error,
+        Err(error) => return Err(refusal(error)),
+    };
+    let graph: WeightedGraph = empty()?;
+    let mut skipped =
+        checkpoint::read(&bytes[..], &graph, labels).map_err(|error| match error {
+            CheckpointError::Value { .. } => refusal(mismatch),
+            error => refusal(error),
+        })?;
+    let snapshot = graph.snapshot();
+    let has_weight = |v| {
+        snapshot
+            .vertex_value(v)
+            .is_some_and(|held| held.value.is_some())
+    };
+    skipped.vertex_values = snapshot.vertices().any(has_weight);
+    warn_of(skipped, notes);
+    notes.remark(
+        None,
+        "skipped the times at which the checkpoint's edges were last seen".to_owned(),
+    );
+    Ok(listed(&graph, labels, Some(&|seen| seen.value.0)))
+}
+
+fn empty<V: Value + Default, E: Value>() -> Result<Graph<V, E>, ReadError> {
+    let graph = Graph::builder().values().build();
+    graph.map_err(|error| ReadError::new(ReadErrorKind::Io, error))
+}
+
+fn listed<V: Value, E: Value>(graph: &Graph<V, E>, labels: &Labels, weigh: Weigh<'_, E>) -> Part {
+    let snapshot = graph.snapshot();
+    let export = Export::new(&snapshot, labels, Format::Checkpoint, weigh);
     let mut part = Part::default();
     for edge in export.edges() {
         let kind = if edge.directed {
