@@ -39,6 +39,7 @@ pub struct ReadOptions {
     pub(super) labels: Option<Labels>,
     pub(super) freed_names: bool,
     pub(super) skip_bad_rows: bool,
+    pub(super) followed: bool,
 }
 
 impl ReadOptions {
@@ -165,9 +166,18 @@ impl ReadOptions {
         self
     }
 
-    /// Skips a malformed line of a table or an update log with a warning, in place of failing.
+    /// Skips a malformed line of a table or an update log with a warning, in place of failing. That
+    /// includes one over [`MAX_LINE_BYTES`], and one whose quote a live source leaves open for a second.
     pub fn skip_bad_rows(mut self, skip: bool) -> Self {
         self.skip_bad_rows = skip;
+        self
+    }
+
+    /// Tells a [live](super::Reader::live) reader that its source may never end. A format that is read
+    /// only at its end, such as JSON, is then refused after about two seconds of waiting.
+    /// [`Reader::follow`](super::Reader::follow) sets it.
+    pub fn followed(mut self, is_followed: bool) -> Self {
+        self.followed = is_followed;
         self
     }
 

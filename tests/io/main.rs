@@ -5,6 +5,7 @@ mod declared;
 #[cfg(all(feature = "archives", feature = "json", feature = "xml"))]
 mod documents;
 mod encodings;
+mod followed;
 mod large;
 #[cfg(all(feature = "archives", feature = "json", feature = "xml"))]
 mod layouts;

@@ -6,6 +6,7 @@ pub(super) mod compress;
 mod decompress;
 pub(super) mod encoding;
 pub(super) mod expansion;
+pub(super) mod followed;
 pub(super) mod live;
 #[cfg(feature = "archives")]
 mod members;

@@ -50,7 +50,7 @@ impl<'a> Pipeline<'a> {
             && (self.in_flight.is_empty() || !chunks.has_paused())
         {
             let mut parsed = Parsed::new(self.naming.clone());
-            let text = match chunks.next(&*self.grammar) {
+            let text = match chunks.next(&*self.grammar, &mut parsed.notes) {
                 Ok(Some(text)) => text,
                 Ok(None) => return self.chunks = None,
                 Err(error) => {

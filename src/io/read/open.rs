@@ -6,6 +6,7 @@ use super::detect::{self, Reading};
 use super::restore;
 use crate::io::bytes::encoding;
 use crate::io::bytes::expansion::Expansion;
+use crate::io::bytes::followed::NeedsEnd;
 use crate::io::bytes::source::{ByteStream, Rewindable};
 use crate::io::bytes::unpack::{Content, unpack};
 use crate::io::note::Notes;
@@ -17,8 +18,12 @@ use crate::io::parse::supply::{Extras, Opened};
 use crate::io::text::foreign::refuse_binary;
 use crate::io::{Format, ReadError, ReadOptions, documents};
 
-/// Makes the text of a live source report its pauses.
-pub(super) type Enliven<'a> = fn(ByteStream<'a>) -> io::Result<ByteStream<'a>>;
+/// What a source that is still being written needs.
+pub(super) struct Live<'a> {
+    /// Makes its text report its pauses.
+    pub(super) enliven: fn(ByteStream<'a>) -> io::Result<ByteStream<'a>>,
+    pub(super) needs_end: NeedsEnd,
+}
 
 pub(super) enum Body<'a> {
     Records(Opened<'a>),
@@ -46,7 +51,7 @@ pub(super) fn open<'a>(
     bytes: Rewindable<'a>,
     options: &ReadOptions,
     naming: Naming,
-    enliven: Option<Enliven<'a>>,
+    live: Option<Live<'a>>,
     notes: &mut Notes,
 ) -> Result<Body<'a>, ReadError> {
     let limit = Expansion::new(options);
@@ -69,7 +74,7 @@ pub(super) fn open<'a>(
             content.into_stream(),
             &options,
             naming,
-            enliven,
+            live,
             notes,
         )?),
     };
@@ -111,17 +116,27 @@ fn open_text<'a>(
     stream: ByteStream<'a>,
     options: &ReadOptions,
     mut naming: Naming,
-    enliven: Option<Enliven<'a>>,
+    live: Option<Live<'a>>,
     notes: &mut Notes,
 ) -> Result<Opened<'a>, ReadError> {
     let decoded = encoding::text(stream, options.encoding.as_deref())?;
     naming.utf8_only = decoded.certain;
-    let mut chunks = Chunks::new(enliven.unwrap_or(Ok)(decoded.stream)?);
+    let (stream, needs_end) = match live {
+        Some(live) => ((live.enliven)(decoded.stream)?, live.needs_end),
+        None => (decoded.stream, NeedsEnd::default()),
+    };
+    let mut chunks = Chunks::new(stream);
     // A document may be one line of any length.
     let start = chunks.start();
     if let Some(format) = documents::recognise(start, options) {
         refuse_binary(start)?;
+        needs_end.set(true);
         return documents::open(format, chunks, options, naming, notes);
+    }
+    needs_end.set(false);
+    if options.skip_bad_rows {
+        refuse_binary(start)?;
+        chunks.skip_bad_rows(options.delimiter, notes);
     }
     let (text, complete) = chunks.head()?;
     let head = Head {
@@ -132,6 +147,7 @@ fn open_text<'a>(
     let plan = match detect::plan(head, notes)? {
         Reading::Rows(plan) => plan,
         Reading::Document(format) => {
+            needs_end.set(true);
             return documents::open(format, chunks, options, naming, notes);
         }
     };

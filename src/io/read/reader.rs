@@ -9,9 +9,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::lookalike;
-use super::open::{self, Body, Enliven};
+use super::open::{self, Body, Live};
 use super::report::LoadError;
 use super::restore;
+use crate::io::bytes::followed::{Followed, NeedsEnd};
 use crate::io::bytes::live::{Growing, Impatient};
 use crate::io::bytes::source::{ByteStream, Rewindable};
 use crate::io::note::Notes;
@@ -98,16 +99,17 @@ impl<'a> Reader<'a> {
     fn start(
         bytes: Rewindable<'a>,
         options: &ReadOptions,
-        enliven: Option<Enliven<'a>>,
+        live: Option<Live<'a>>,
     ) -> Result<Self, ReadError> {
         let (labels, mut notes) = (options.labels.clone().unwrap_or_default(), Notes::default());
+        let is_live = live.is_some();
         let naming = Naming {
             labels: labels.clone(),
             utf8_only: false,
-            in_turn: options.freed_names || enliven.is_some() || options.time.is_some(),
+            in_turn: options.freed_names || is_live || options.time.is_some(),
             skips_bad_rows: options.skip_bad_rows,
         };
-        let body = open::open(bytes, options, naming, enliven, &mut notes)?;
+        let body = open::open(bytes, options, naming, live, &mut notes)?;
         let (format, extras) = body.describe(options);
         let stage = match body {
             Body::Records(opened) => Stage::Rows(opened.supply),
@@ -120,7 +122,7 @@ impl<'a> Reader<'a> {
             labels,
             notes,
             stage,
-            live: enliven.map(|_| Arc::default()),
+            live: is_live.then(Arc::default),
         })
     }
 
@@ -245,7 +247,13 @@ impl Reader<'static> {
         source: impl Read + Send + 'static,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        Self::start(Rewindable::pipe(source), options, Some(Impatient::spawn))
+        let needs_end = NeedsEnd::default();
+        let bytes = match options.followed {
+            true => Rewindable::pipe(Followed::new(Box::new(source), needs_end.clone())?),
+            false => Rewindable::pipe(source),
+        };
+        let enliven = Impatient::spawn;
+        Self::start(bytes, options, Some(Live { enliven, needs_end }))
     }
 
     /// Like [`live`](Self::live), for a file that keeps growing: at its end the reader waits for more.
@@ -253,9 +261,12 @@ impl Reader<'static> {
     /// A named pipe ends when its writers do.
     ///
     /// # Errors
-    /// As [`open`](Self::open).
+    /// As [`open`](Self::open), and if the format [cannot be followed](ReadOptions::followed).
     pub fn follow(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        let (file, options) = (File::open(&path)?, options.clone().file_name(&path));
+        let (file, options) = (
+            File::open(&path)?,
+            options.clone().file_name(&path).followed(true),
+        );
         if !file.metadata()?.is_file() {
             return Self::live(file, &options);
         }

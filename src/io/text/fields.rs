@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use super::scan::{self, Lines};
 use crate::io::ReadError;
 
+pub(crate) const UNCLOSED_QUOTE: &str = "a quote is opened and not closed";
+
 /// The byte between fields. A space stands for any run of spaces and tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Delimiter(pub(in crate::io) u8);
@@ -59,6 +61,18 @@ impl Delimiter {
     }
 }
 
+/// Whether the first row leaves a quote open under some delimiter, and is split by no other.
+pub(crate) fn begins_unclosed(lines: &[u8], stated: Option<char>) -> bool {
+    let stated = stated.and_then(|stated| Delimiter::stated(stated).ok());
+    let width = |delimiter| {
+        Fields::new(lines, delimiter).try_fold(0, |width, field| field.ok().map(|_| width + 1))
+    };
+    let mut widths = Delimiter::USUAL.into_iter().chain(stated).map(width);
+    !matches!(lines, [b'#' | b'%', ..])
+        && widths.clone().any(|width| width.is_none())
+        && widths.all(|width| width.is_none_or(|width: usize| width < 2))
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Field<'a> {
     /// What stands between the quotes, or else the field without the spaces around it.
@@ -101,7 +115,7 @@ impl<'a> Fields<'a> {
     /// The field in the quotes that `self.rest` opens. `None` if text follows them, as in
     /// `"Weird Al" Yankovic`, where they are part of the name.
     fn quoted(&mut self) -> Result<Option<Field<'a>>, ReadError> {
-        let unclosed = || ReadError::syntax("a quote is opened and not closed");
+        let unclosed = || ReadError::syntax(UNCLOSED_QUOTE);
         let inside = &self.rest[1..];
         let (mut end, mut doubled) = (0, false);
         loop {

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 
 use serde_json::{Value, json};
+use test_support::command::run;
 use test_support::server::{Server, wait_until};
 
 fn weight(server: &Server, source: &str, target: &str) -> Value {
@@ -188,4 +189,48 @@ fn what_is_posted_before_the_first_record_happens_at_its_time() {
     assert_eq!(server.size(), (7, 4));
     pipe.write_all(b"7 8 1010\n").unwrap();
     wait_until("the first expire", || server.size() == (3, 2));
+}
+
+#[test]
+fn json_on_an_open_pipe_is_said_not_to_be_followed() {
+    let texts = ["{\"source\": 1, \"target\": 2}\n", "[[1, 2]]"];
+    let servers = texts.map(|text| {
+        let mut server = Server::start(&["--follow=-"]);
+        let mut pipe = server.stdin();
+        pipe.write_all(text.as_bytes()).unwrap();
+        (server, pipe)
+    });
+    for (server, _pipe) in &servers {
+        wait_until("it is told", || server.log().contains("cannot be followed"));
+        assert_eq!(server.size(), (0, 0));
+    }
+}
+
+#[test]
+fn other_commands_take_the_weights_of_a_servers_checkpoint() {
+    let directory = tempfile::tempdir().unwrap();
+    let saved = directory.path().join("graph.sg");
+    let saved = saved.to_str().unwrap();
+    let server = Server::start(&["--weighted", "--checkpoint", saved]);
+    server
+        .post(json!([insert("a", "b", 2.5), insert("b", "a", 1.0)]).to_string())
+        .json();
+    server.stop();
+    let converted = run(&["convert", saved, "-", "--to=csv", "--weight=weight"]);
+    assert!(converted.success().ends_with(",b,3.5\n"));
+    assert!(
+        !converted.stderr.contains("warning"),
+        "{}",
+        converted.stderr
+    );
+    let replayed = run(&["replay", saved, "--weight=weight", "--json"]);
+    assert_eq!(replayed.json()["weight"], 3.5);
+
+    let server = Server::start(&["--weighted", "--checkpoint", saved]);
+    server
+        .post(r#"[{"op": "insert_vertex", "vertex": "a", "weight": 2}]"#)
+        .json();
+    server.stop();
+    let converted = run(&["convert", saved, "-", "--weight=weight"]);
+    assert!(converted.stderr.contains("vertex values"));
 }

@@ -86,7 +86,7 @@ impl StreamFlags {
             return Ok(has_failed);
         };
         let options = flags.options().own_weights(self.weighted).labels(labels);
-        let options = options.freed_names(true).skip_bad_rows(true);
+        let options = options.freed_names(true).skip_bad_rows(true).followed(true);
         let (failure, common) = (Arc::clone(&has_failed), common.clone());
         let read = move || match follow(follower, &source, &options) {
             Ok(()) => common.note(format_args!("{source} is no longer followed")),
