@@ -31,6 +31,7 @@ def read(
     decimal: str | None = None,
     missing: str | None = None,
     exact_names: bool = False,
+    by_position: bool | None = None,
     member: str | None = None,
     max_declared: int | None = None,
     max_expansion: int | None = None,
@@ -43,7 +44,8 @@ def read(
     is spelled as a plain number becomes an int.
 
     The other options are the command's flags, by which messages name them:
-    `--exact-names` is `exact_names=True`, and `--no-header` is `header=False`.
+    `--exact-names` is `exact_names=True`, `--no-header` is `header=False`, and `--by-name` is
+    `by_position=False`.
 
     Raises `OSError` if the file cannot be read, and `ValueError` with the line if it
     is malformed.
@@ -68,6 +70,7 @@ def read(
         "decimal": decimal,
         "missing": missing,
         "exact_names": exact_names,
+        "by_position": by_position,
         "member": member,
         "max_declared": max_declared,
         "max_expansion": max_expansion,

@@ -35,6 +35,7 @@ pub(crate) struct ReadSettings {
     decimal: Option<char>,
     missing: Option<String>,
     exact_names: bool,
+    by_position: Option<bool>,
     member: Option<String>,
     max_declared: Option<u64>,
     max_expansion: Option<u64>,
@@ -87,6 +88,7 @@ pub(crate) fn read(
     .decimal(settings.decimal)
     .missing(settings.missing.as_deref())
     .exact_names(settings.exact_names)
+    .by_position(settings.by_position)
     .member(settings.member.as_deref())
     .max_declared(settings.max_declared)
     .max_expansion(settings.max_expansion);

@@ -28,6 +28,7 @@ pub(super) enum Topic {
     PerhapsMissing,
     StrayName,
     SurplusFields,
+    Tgf,
     UnknownVertex,
 }
 

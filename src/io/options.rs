@@ -32,6 +32,7 @@ pub struct ReadOptions {
     pub(super) decimal: Option<char>,
     pub(super) missing: Option<String>,
     pub(super) exact_names: bool,
+    pub(super) by_position: Option<bool>,
     pub(super) member: Option<String>,
     pub(super) max_expansion: Option<u64>,
     pub(super) encoding: Option<String>,
@@ -143,6 +144,13 @@ impl ReadOptions {
     /// Keeps every spelling in a table: `7.0` is not `7`, and `NA` is a name.
     pub fn exact_names(mut self, exact: bool) -> Self {
         self.exact_names = exact;
+        self
+    }
+
+    /// Whether the numbers at the ends of JSON's links are positions in its list of vertices, as in
+    /// D3, or their names.
+    pub fn by_position(mut self, by_position: impl Into<Option<bool>>) -> Self {
+        self.by_position = by_position.into();
         self
     }
 

@@ -7,7 +7,7 @@ use shardgraph::Graph;
 use shardgraph::io::{self, Format, Labels, ReadErrorKind, ReadOptions, Reader};
 use shardgraph::values::Sum;
 
-use crate::support::{assert_clean, assert_refused, gzip, read_with, zstd};
+use crate::support::{assert_clean, assert_refused, assert_warned, gzip, read_with, zstd};
 
 /// `a–b` and `b→c`, in each format that can say so.
 const MIXED: &[&str] = &[
@@ -229,4 +229,48 @@ fn every_format_gives_back_names_and_weights() {
             "{format}"
         );
     }
+}
+
+#[test]
+fn tgf_that_passes_for_an_edge_list_draws_a_warning() {
+    let large: String = (1..200_000)
+        .map(|id| format!("{id} {}\n", id + 500_000))
+        .collect();
+    for (text, edge) in [
+        ("1 0\n2 1\n3 2\n#\n1 3\n".to_owned(), "0>2"),
+        (large + "#\n1 3\n", "500001>500003"),
+    ] {
+        let read = |format| read_with(&text, &ReadOptions::new().format(format)).unwrap();
+        assert!(read(None).warnings().contains("--format tgf"));
+        assert_eq!(read(Some(Format::Tgf)).records, [edge]);
+        assert_eq!(read(Some(Format::EdgeList)).warnings(), "");
+    }
+    assert_clean("1 2\n2 3\n#\n3 4\n", &["1>2", "2>3", "3>4"]);
+}
+
+#[test]
+fn links_that_fit_both_names_and_positions_draw_a_warning() {
+    let json = |start: &str, key: &str, [a, b, c]: [&str; 3]| {
+        format!(
+            r#"{{{start}"nodes": [{{"{key}": {a}}}, {{"{key}": {b}}}, {{"{key}": {c}}}], "links": [{{"source": 0, "target": 1}}]}}"#
+        )
+    };
+    let stated = |by_position| ReadOptions::new().by_position(by_position);
+    for text in [
+        json("", "name", [r#""2""#, r#""0""#, r#""1""#]),
+        json("", "id", ["2", "0", "1"]),
+    ] {
+        assert_warned(&text, &["0>1"], &["--by-position", "--by-name"]);
+        for (by_position, edge) in [(true, "2>0"), (false, "0>1")] {
+            let file = read_with(&text, &stated(by_position)).unwrap();
+            assert_eq!((&*file.records[0], &*file.warnings()), (edge, ""));
+        }
+    }
+    assert_clean(json("", "name", ["0", "1", "2"]), &["0>1"]);
+    assert_clean(
+        json(r#""multigraph": false, "#, "id", ["2", "0", "1"]),
+        &["0>1"],
+    );
+    let beyond = read_with(r#"{"nodes": ["a"], "links": [[0, 1]]}"#, &stated(true));
+    assert!(beyond.unwrap_err().to_string().contains("position 1"));
 }

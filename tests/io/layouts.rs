@@ -328,3 +328,65 @@ fn doubtful_columns_of_arrow_come_with_the_flags_for_the_others() {
     let matrix = stream(&["a", "b", "c", "d", "e", "f", "g", "h"]);
     assert_warned(matrix, &["0>1"], &["adjacency matrix"]);
 }
+
+/// Rows of two ids from 1 in no order, as `row` spells them.
+fn shuffled(row: impl Fn(u64, u64) -> String) -> String {
+    (1..=300)
+        .map(|i| row(i * 7919 % 1009, 1 + i * i * 104_729 % 99_991) + "\n")
+        .collect()
+}
+
+#[test]
+fn the_header_of_pandas_between_blanks_draws_a_warning_where_it_stands_out() {
+    let sorted = |header: &str, row: fn(u64) -> String| {
+        (0..30).fold(format!("{header}\n"), |text, i| text + &row(i) + "\n")
+    };
+    for text in [
+        "0 1\n".to_owned() + &shuffled(|u, v| format!("{u} {v}")) + "1 2\n",
+        "0 1\n9 4\n1 7\n".to_owned() + &shuffled(|u, v| format!("{u} {v}")),
+        sorted("0 1", |i| format!("{i}.0 {}.0", i + 2)),
+        sorted("0 1 2", |i| format!("{i} {} 0.{i}7", i + 2)),
+        sorted("0 1 2", |i| {
+            format!("{} {} {}", i / 2, i + 2, 1_700_000_000 + i)
+        }),
+        "0 1 2\n".to_owned() + &shuffled(|u, v| format!("{u} {v} {}", u % 9)),
+    ] {
+        let plain = read(&text);
+        assert!(plain.warnings().contains("pass --header"), "{text}");
+        let advised = read_with(&text, &ReadOptions::new().header(true)).unwrap();
+        assert_eq!(advised.records, plain.records[1..]);
+    }
+    for text in [
+        sorted("0 1", |i| format!("{} {}", i + 1, i + 2)),
+        sorted("0 1", |i| format!("{} {}", i + 5, 1 + i * 7 % 11)),
+        sorted("0 1 2", |i| format!("{} {} {}", i / 2, i + 2, i % 4)),
+        "0 1\n2 3\n".to_owned() + &shuffled(|u, v| format!("{u} {v}")),
+        "0 1\n1 8\n".to_owned() + &shuffled(|u, v| format!("{u} {v}")),
+    ] {
+        assert_eq!(read(&text).warnings(), "", "{text}");
+    }
+}
+
+#[test]
+fn a_column_of_months_draws_a_warning() {
+    for period in [
+        "2024-03", "2024/3", "03/2024", "Mar-2024", "2024-W10", "2024Q1",
+    ] {
+        let text = shuffled(|u, v| format!("{period} {u} {v}"));
+        assert!(
+            read(&text).warnings().contains("--source 2 --target 3"),
+            "{period}"
+        );
+        let advised = read_with(&text, &ReadOptions::new().source("2").target("3")).unwrap();
+        assert_eq!(
+            (&*advised.records[0], &*advised.warnings()),
+            ("856>4739", "")
+        );
+    }
+    let between = shuffled(|u, v| format!("{u} 2024-03 {v}"));
+    assert!(read(between).warnings().contains("--source 1 --target 3"));
+    assert_clean(
+        "2024-03 2023-11 5\n2023-11 2022-01 2\n",
+        &["2024-03>2023-11", "2023-11>2022-01"],
+    );
+}

@@ -84,6 +84,12 @@ pub(crate) struct ReadFlags {
     /// Keep every spelling in a table: 7.0 is not 7, and NA is a name
     #[arg(long, help_heading = HEADING)]
     exact_names: bool,
+    /// Numbers in JSON's links are positions in its list of nodes, as in D3
+    #[arg(long, help_heading = HEADING, conflicts_with = "by_name")]
+    by_position: bool,
+    /// Numbers in JSON's links are the names of nodes
+    #[arg(long, help_heading = HEADING)]
+    by_name: bool,
     /// The file to read of a zip or tar archive [default: its one graph]
     #[arg(long, help_heading = HEADING, value_name = "PATH")]
     member: Option<String>,
@@ -126,6 +132,7 @@ impl ReadFlags {
             .decimal(self.decimal)
             .missing(self.missing.as_deref())
             .exact_names(self.exact_names)
+            .by_position(stated(self.by_position, self.by_name))
             .member(self.member.as_deref())
             .max_expansion(self.max_expansion)
             .delimiter(self.delimiter)

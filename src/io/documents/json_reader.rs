@@ -34,6 +34,9 @@ struct Parser<'a, 'b, 'c, 'd> {
     waiting: Vec<([u64; 2], Sense, Attributes)>,
     lists_read: usize,
     has_edges: bool,
+    /// NetworkX leaves this key, and gives the ends of its links as it gives the ids.
+    has_multigraph_key: bool,
+    has_text_ids: bool,
     /// What stopped the parser, which serde can carry only as text.
     verdict: Option<ReadError>,
 }
@@ -59,6 +62,8 @@ pub(super) fn read(
         waiting: Vec::new(),
         lists_read: 0,
         has_edges: false,
+        has_multigraph_key: false,
+        has_text_ids: false,
         verdict: None,
     };
     // In JSON Lines, each value at the top is an edge.
@@ -193,6 +198,7 @@ impl Parser<'_, '_, '_, '_> {
     fn listed_vertex(&mut self, id: Option<&Value>) -> Result<(), ReadError> {
         let vertex = self.vertex(id.unwrap_or(&self.vertices.len().into()))?;
         self.vertices.push(vertex);
+        self.has_text_ids |= id.is_some_and(Value::is_string);
         Ok(())
     }
 
@@ -275,18 +281,48 @@ impl Parser<'_, '_, '_, '_> {
     }
 
     /// Numbers are positions in the list of vertices, as in D3, if not all are ids and all could be.
+    fn are_positions(&mut self) -> bool {
+        let numbers = || self.waiting.iter().flat_map(|(ends, ..)| *ends);
+        let named = |number: u64| self.document.find(number.to_string().as_bytes());
+        if numbers().any(|number| number >= self.vertices.len() as u64) {
+            return false;
+        }
+        if numbers().any(|number| named(number).is_none()) {
+            return true;
+        }
+        if (self.has_text_ids || !self.has_multigraph_key)
+            && numbers().any(|number| named(number) != Some(self.vertices[number as usize]))
+        {
+            let message = "the numbers in the links were read as names of nodes, but could be positions \
+                           in their list, as in D3; if so, pass --by-position, and if not, --by-name";
+            self.document.parsed.notes.warn(None, message.to_owned());
+        }
+        false
+    }
+
+    fn at_position(&self, position: u64) -> Result<Mention, ReadError> {
+        let vertex = usize::try_from(position)
+            .ok()
+            .and_then(|at| self.vertices.get(at));
+        vertex.copied().ok_or_else(|| {
+            ReadError::mismatch(format!(
+                "a link has the position {position}, but there are {} nodes, counted from 0",
+                self.vertices.len()
+            ))
+        })
+    }
+
     fn finish(mut self) -> Result<(), ReadError> {
         if !self.has_edges {
             return Err(ReadError::unsupported(
                 "this JSON has no list of `edges` or `links`; only node-link JSON is read",
             ));
         }
-        let numbers = || self.waiting.iter().flat_map(|(ends, ..)| *ends);
-        let are_positions = numbers().all(|number| number < self.vertices.len() as u64)
-            && numbers().any(|number| self.document.find(number.to_string().as_bytes()).is_none());
+        let stated = self.document.options.by_position;
+        let are_positions = stated.unwrap_or_else(|| self.are_positions());
         for (numbers, sense, attributes) in std::mem::take(&mut self.waiting) {
             let mut end = |number: u64| match are_positions {
-                true => Ok(self.vertices[number as usize]),
+                true => self.at_position(number),
                 false => self.vertex(&number.into()),
             };
             let ends = [end(numbers[0])?, end(numbers[1])?];
@@ -371,6 +407,7 @@ impl<'de> Visitor<'de> for Walk<'_, '_, '_, '_, '_> {
                 }
                 _ => Place::Other,
             };
+            parser.has_multigraph_key |= place == Place::Top && key == "multigraph";
             has_lists |= inner != Place::Other;
             let Some(value) = object
                 .next_value_seed(Walk(parser, inner))?

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::io::note::Notes;
 use crate::io::parse::grammar::Head;
 use crate::io::text::numerals;
 use crate::io::text::scan::{self, Lines};
@@ -132,11 +133,11 @@ fn is_gml(text: &[u8]) -> bool {
 }
 
 /// LGL and TGF have no signature, and would pass for edge lists with comments.
-pub(crate) fn recognise_by_lines(head: Head<'_>) -> Option<Format> {
+pub(crate) fn recognise_by_lines(head: Head<'_>, notes: &mut Notes) -> Option<Format> {
     let hinted = |format| head.options.hint == Some(format);
     if head.options.comments.is_some() {
         None
-    } else if hinted(Format::Tgf) || is_tgf(head.text) {
+    } else if hinted(Format::Tgf) || is_tgf(head.text, notes) {
         Some(Format::Tgf)
     } else {
         let opens = head.text.trim_ascii_start().starts_with(b"#");
@@ -145,7 +146,7 @@ pub(crate) fn recognise_by_lines(head: Head<'_>) -> Option<Format> {
 }
 
 /// Vertices, each once, then `#`, then edges between them.
-fn is_tgf(text: &[u8]) -> bool {
+fn is_tgf(text: &[u8], notes: &mut Notes) -> bool {
     if memchr::memchr(b'#', text).is_none() {
         return false;
     }
@@ -153,12 +154,15 @@ fn is_tgf(text: &[u8]) -> bool {
         .map(<[u8]>::trim_ascii)
         .filter(|line| !line.is_empty());
     let (mut ids, mut labels) = (HashSet::new(), Vec::new());
+    let mut has_pairs = false;
     for line in lines.by_ref().take_while(|line| *line != b"#") {
         let mut words = scan::words(line);
         if line.starts_with(b"#") || !ids.insert(words.next()) {
             return false;
         }
-        labels.push(words.next().filter(|_| words.next().is_none()));
+        let label = words.next().filter(|_| words.next().is_none());
+        has_pairs |= label != scan::words(line).next();
+        labels.push(label);
     }
     let is_edge = |line: &[u8]| {
         scan::words(line)
@@ -171,7 +175,12 @@ fn is_tgf(text: &[u8]) -> bool {
     // An edge list with a bare `#` in it has vertices where the labels would be.
     let has_vertex_labels =
         labels.iter().filter(|label| ids.contains(*label)).count() * 2 > labels.len();
-    edges.peek().is_some() && edges.all(is_edge) && !has_vertex_labels
+    let has_shape = edges.peek().is_some() && edges.all(is_edge);
+    // Labels that repeat their ids give the same graph either way.
+    if has_shape && has_vertex_labels && has_pairs {
+        notes.warn(None, table::PERHAPS_TGF.to_owned());
+    }
+    has_shape && !has_vertex_labels
 }
 
 /// Groups of `# vertex`, and then `neighbour [weight]` on each line.

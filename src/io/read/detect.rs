@@ -28,7 +28,7 @@ pub(super) fn plan<'a>(head: Head<'a>, notes: &mut Notes) -> Result<Reading<'a>,
         None if dimacs::recognise(head) => Some(Format::Dimacs),
         None if describes_table || konect::recognise(head) => None,
         None if update_log::recognise(head) => Some(Format::UpdateLog),
-        None if let Some(format) = documents::recognise_by_lines(head) => {
+        None if let Some(format) = documents::recognise_by_lines(head, notes) => {
             return Ok(Reading::Document(format));
         }
         None if is_metis(head, notes) => Some(Format::Metis),

@@ -27,3 +27,8 @@ impl Comments {
         self.stated != Some(false) && is_comment(row, self.stated.unwrap_or(self.any_mark))
     }
 }
+
+/// The warning for a `#` that may be no comment.
+pub(crate) const PERHAPS_TGF: &str = "a bare `#` follows rows that each begin with another vertex, so \
+    perhaps this is TGF, and they are vertices with labels; if so, pass --format tgf, and if not, \
+    --format edges";

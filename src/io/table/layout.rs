@@ -260,6 +260,7 @@ fn plan_edges<'a>(
                 .as_ref()
                 .is_none_or(|marker| !scan::is_integer(marker.as_bytes())),
         has_percent_names: is_own,
+        may_be_tgf: survey::may_be_tgf(head, &rows),
         spelling,
         values,
         header: header.map(|header| header.text.to_vec()),

@@ -18,7 +18,7 @@ mod survey;
 mod values;
 mod write;
 
-pub(crate) use comments::is_comment;
+pub(crate) use comments::{PERHAPS_TGF, is_comment};
 pub(crate) use formula::unguard;
 pub(crate) use layout::{Layout, has_sure_shape, is_own, plan};
 pub(crate) use survey::{are_numbered_rows, are_respelled_by_r, cell, titles_above_grid};

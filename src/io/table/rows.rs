@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::comments::{Comments, is_comment, is_marked};
+use super::comments::{Comments, PERHAPS_TGF, is_comment, is_marked};
 use super::ends::{Space, Spelling};
 use super::values::ValueColumns;
 use super::write::EDGE_LIST_NAMES;
@@ -29,6 +29,8 @@ pub(super) struct TableRows {
     /// Whether `%` may begin a name, as in the edge lists that are written here.
     pub(super) has_percent_names: bool,
     pub(super) comments: Comments,
+    /// Whether the head may be the vertices of a TGF file, whose `#` lies beyond it.
+    pub(super) may_be_tgf: bool,
     /// The header's line, which recurs where files were joined.
     pub(super) header: Option<Vec<u8>>,
     /// The line of a comment that states the number of edges, and that number.
@@ -87,6 +89,9 @@ impl TableRows {
 
     /// Warns of a comment that has the shape of an edge.
     fn question_comment(&self, line: &[u8], parsed: &mut Parsed) {
+        if self.may_be_tgf && line.trim_ascii() == b"#" {
+            return parsed.doubt(Topic::Tgf, || PERHAPS_TGF.to_owned());
+        }
         let blanks = self.delimiter == Delimiter::BLANKS;
         let is_loose = is_comment(line, false);
         if self.comments.stated.is_some()

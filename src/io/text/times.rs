@@ -1,6 +1,6 @@
 //! Times: Unix times in any usual unit, and ISO 8601.
 
-use chrono::{NaiveDate, NaiveTime};
+use chrono::{Month, NaiveDate, NaiveTime};
 
 use super::{numerals, scan};
 use crate::io::ReadError;
@@ -132,6 +132,29 @@ pub(crate) fn is_date_or_clock(field: &[u8]) -> bool {
     };
     !numerals::is_number(field)
         && (iso(text).is_some() || is_clock(field) || LOCAL_FORMS.iter().any(is_local))
+}
+
+/// Whether a field is a month, a week or a quarter of a year, such as `2024-03`, `03/2024`,
+/// `Mar-2024`, `2024-W10` or `2024Q1`. Ids look like that too, so it settles nothing.
+pub(crate) fn is_period(field: &[u8]) -> bool {
+    const MARKS: [char; 5] = ['-', '/', '.', '_', ' '];
+    let is_within = |digits: &str, low, high| {
+        scan::unsigned(digits.as_bytes()).is_some_and(|number| (low..=high).contains(&number))
+    };
+    let is_part = |part: &str| match part.trim_matches(MARKS) {
+        part if part.parse::<Month>().is_ok() => true,
+        part if let Some(week) = part.strip_prefix('W') => is_within(week, 0, 53),
+        part if let Some(quarter) = part.strip_prefix('Q') => is_within(quarter, 1, 4),
+        part => is_within(part.strip_prefix('M').unwrap_or(part), 1, 12),
+    };
+    let fits = |year, part| is_within(year, 1900, 2099) && is_part(part);
+    str::from_utf8(field).is_ok_and(|text| {
+        let year_first = text.split_at_checked(4);
+        let year_last = text.split_at_checked(text.len().saturating_sub(4));
+        !scan::is_integer(field)
+            && (year_first.is_some_and(|(year, part)| fits(year, part))
+                || year_last.is_some_and(|(part, year)| fits(year, part)))
+    })
 }
 
 /// Whether a field is like `20240305` or `20240305090000`, from 1990 to 2040.

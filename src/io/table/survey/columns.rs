@@ -166,6 +166,11 @@ fn odd_one(
             Certainty::Possible,
         ));
     }
+    for (index, periods, end) in [(0, a, b), (1, b, a)] {
+        if periods.all(times::is_period) && !end.all(times::is_period) && end.is_alike(c) {
+            return Some((index, "months or other periods", Certainty::Possible));
+        }
+    }
     let is_foreign = apart && b.resembles(c) && a.values.len() >= TELLING_ROWS;
     is_foreign.then_some((
         0,
@@ -189,10 +194,13 @@ fn row_numbers(first: &Column<'_>, second: &Column<'_>, third: &Column<'_>) -> O
     if !a.is_unique() || !a.all(numerals::is_whole) {
         return None;
     }
-    let are_a_pair = second
-        .name
-        .zip(third.name)
-        .is_some_and(|(one, other)| column_names::same_series(one, other));
+    // Under pandas' `0 1 2`, the last two names are no more a pair than the first two.
+    let is_numbered = first.name == Some(b"0") && !(a.is_counter() && b.is_alike(c));
+    let are_a_pair = !is_numbered
+        && second
+            .name
+            .zip(third.name)
+            .is_some_and(|(one, other)| column_names::same_series(one, other));
     let are_ends = are_a_pair || (b.is_words() && b.shared(c) > 0);
     // R puts its row names in quotes, and leaves columns of numbers bare.
     let is_of_r = first.is_quoted && !second.is_quoted && a.is_counter() && b.is_alike(c);

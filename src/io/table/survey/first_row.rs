@@ -8,7 +8,10 @@ use crate::io::note::Notes;
 use crate::io::table::column_names;
 use crate::io::table::sample::{Row, Sample};
 use crate::io::text::fields::Delimiter;
-use crate::io::text::{numerals, scan};
+use crate::io::text::{numerals, scan, times};
+
+/// With fewer rows, a list that was typed by hand may have any first row.
+const MANY_ROWS: usize = 20;
 
 /// Whether the first row of several fields is such a header. R's lacks a name for the column of
 /// row names, and gets an empty one.
@@ -124,17 +127,19 @@ fn numbers_columns(
         .iter()
         .filter_map(|end| numerals::plain(end))
         .fold(f64::INFINITY, f64::min);
-    // pandas seldom writes blanks, and countless lists begin with the edge `0 1`.
-    let has_blanks = delimiter == Delimiter::BLANKS;
-    if row.comment.is_some() || (has_blanks && (lowest <= 2.0 || below.len() <= 3)) {
-        return false;
-    }
     // pandas writes every float with a point, and most other tools leave a whole one bare.
     let has_floats = |position| {
         let values = column(position);
         values.all(|value| value.contains(&b'.'))
             && (position < 2 || values.values.iter().any(|value| value.ends_with(b".0")))
     };
+    // pandas seldom writes blanks, and countless lists begin with the edge `0 1`.
+    let has_blanks = delimiter == Delimiter::BLANKS;
+    let stands_out =
+        || lowest > 2.0 || (0..count).any(has_floats) || is_out_of_place(below, count, lowest);
+    if row.comment.is_some() || (has_blanks && (below.len() <= 3 || !stands_out())) {
+        return false;
+    }
     let reason = match lowest > 2.0 {
         true => Some(format!("the other vertices begin at {lowest}")),
         false => (0..count)
@@ -153,10 +158,28 @@ fn numbers_columns(
         "read {text} as an edge; if it is the header that pandas gives unnamed columns, pass --header"
     );
     // Many a sorted list begins with this edge, and then has more at vertex 0.
-    if lowest > 0.0 && below.len() > 3 {
+    if has_blanks || (lowest > 0.0 && below.len() > 3) {
         notes.warn(row.line, message);
     } else {
         notes.remark(row.line, message);
     }
     false
+}
+
+/// Whether a row of the `count` numbers from 0 is unlike the many below it, whose ids begin at `lowest`.
+fn is_out_of_place(below: &[Row<'_>], count: usize, lowest: f64) -> bool {
+    let column = |position| Profile::column(below, position);
+    let is_no_small_number =
+        |value: &[u8]| !scan::is_integer(value) || times::is_recent_unix(value);
+    // A list that begins with the edge `0 1` is sorted, goes on from there, or numbers its vertices
+    // as they appear.
+    let is_shuffled = || {
+        let next = below[0].ends([0, 1]).map(scan::unsigned);
+        lowest > 0.0
+            && !next.contains(&Some(1))
+            && next.iter().any(|&end| end > Some(3))
+            && !(0..2).any(|position| column(position).is_rising())
+    };
+    below.len() >= MANY_ROWS
+        && ((2..count).any(|position| column(position).all(is_no_small_number)) || is_shuffled())
 }

@@ -19,9 +19,11 @@ pub(crate) use grids::{are_numbered_rows, are_respelled_by_r, cell, titles_above
 pub(super) use lists::{heads_brackets, packing};
 
 use super::column_names;
-use super::sample::{MAX_TITLE_ROWS, Sample};
+use super::sample::{MAX_TITLE_ROWS, Row, Sample};
 use crate::io::Format;
+use crate::io::parse::grammar::Head;
 use finding::Finding;
+use profile::Profile;
 
 /// What the table is, if there is reason to think that its rows are not edges.
 pub(super) fn shape(sample: &Sample<'_>) -> Option<Finding<Format>> {
@@ -53,4 +55,13 @@ pub(super) fn shape(sample: &Sample<'_>) -> Option<Finding<Format>> {
         return grid;
     }
     lists::relations(sample).or_else(|| lists::neighbors(sample))
+}
+
+/// Whether the whole head may be the numbered vertices with which a large TGF file begins.
+pub(super) fn may_be_tgf(head: Head<'_>, rows: &[Row<'_>]) -> bool {
+    let options = head.options;
+    options.format.is_none()
+        && options.comments.is_none()
+        && Profile::column(rows, 0).is_counter()
+        && !head.text.contains(&b'#')
 }
