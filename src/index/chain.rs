@@ -6,8 +6,7 @@
 
 use std::iter;
 
-/// Stands for no item in a link. Dense indices never reach it.
-pub(super) const NONE: u32 = u32::MAX;
+use crate::shard::NONE;
 
 /// The gap between items that are added at an end: 2^32 of them fill a quarter of the labels.
 const STRIDE: u64 = 1 << 30;

@@ -18,7 +18,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
 use rustc_hash::FxHashMap;
 
-use super::chain::NONE;
+use crate::shard::NONE;
 
 /// An item that the repeel has reached or will reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

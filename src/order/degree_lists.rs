@@ -4,7 +4,7 @@
 //! every degree has its own list, so any move is O(1) and it is `pop` that searches. Each list is
 //! last in, first out.
 
-use super::pattern::NONE;
+use crate::shard::NONE;
 
 #[derive(Clone, Copy)]
 struct Link {

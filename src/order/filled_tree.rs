@@ -9,7 +9,8 @@
 //! within its old one and `v`.
 
 use super::heap::Heap;
-use super::pattern::{NONE, Pattern, inverse};
+use super::pattern::{Pattern, inverse};
+use crate::shard::NONE;
 
 /// The bytes that a search takes for each entry of the factor: it holds a few trees at a time.
 const BYTES_PER_ENTRY: u64 = 16;

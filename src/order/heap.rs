@@ -2,7 +2,7 @@
 //!
 //! A binary heap that knows where each vertex is, so that a score can change in O(log n).
 
-use super::pattern::NONE;
+use crate::shard::NONE;
 
 /// Score, tie-break and vertex in one number, so that a comparison has no branch.
 type Key = u128;

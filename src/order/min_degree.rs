@@ -10,7 +10,8 @@
 
 use super::degree_lists::DegreeLists;
 use super::meter::{Meter, Stop};
-use super::pattern::{NONE, Pattern, find_root};
+use super::pattern::{Pattern, find_root};
+use crate::shard::NONE;
 
 pub(super) fn order(pattern: &Pattern, meter: &mut Meter<'_>) -> Result<Vec<u32>, Stop> {
     let mut graph = Quotient::new(pattern);

@@ -6,10 +6,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::shard::NONE;
 use crate::{Dense, Snapshot, Value, VertexId};
-
-/// No vertex. A snapshot has fewer than `u32::MAX`.
-pub(super) const NONE: u32 = u32::MAX;
 
 /// How far ahead of the copy a vertex is prefetched; its neighbours follow at half of that.
 const LOOKAHEAD: usize = 16;

@@ -39,6 +39,7 @@ pub(crate) use buckets::Buckets;
 pub(crate) use direction::Direction;
 pub(crate) use grouping::Grouping;
 pub(crate) use lookup::{Abandoned, Located, Lookup};
+pub(crate) use numbers::NONE;
 pub(crate) use numbers::{DenseIndex, ShardId, Slot};
 pub(crate) use partition::{Hashed, MAX_SHARDS, Partition};
 pub(crate) use resolving::RESOLVED_AT_ONCE;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::index::chain::NONE;
 use crate::order::keep_if;
+use crate::shard::NONE;
 
 /// An array is chosen once one index in this many is a member, and given up at half of that.
 const ARRAY_SPARSITY: usize = 16;

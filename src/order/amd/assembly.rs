@@ -3,7 +3,7 @@
 //! The order is a postorder of the tree of elements. It has the same fill as the order in which
 //! the pivots were chosen, and keeps each subtree together, as supernodal solvers want.
 
-use crate::order::pattern::NONE;
+use crate::shard::NONE;
 
 pub(super) struct Assembly {
     /// The element that absorbed an element, or the vertex that a vertex was merged into.

@@ -1,6 +1,6 @@
 //! Finds the vertices of a new element whose lists may be equal, by a checksum of each list.
 
-use crate::order::pattern::NONE;
+use crate::shard::NONE;
 
 /// Spreads checksums, which are sums of nearby numbers, over the table: 2³² over the golden ratio.
 const SPREAD: u32 = 0x9e37_79b9;

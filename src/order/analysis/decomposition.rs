@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::tree::Tree;
 use crate::VertexId;
-use crate::order::pattern::{NONE, Pattern, renamed};
+use crate::order::pattern::{Pattern, renamed};
+use crate::shard::NONE;
 
 /// Bags of vertices, joined into a tree, such that every edge lies in a bag and the bags that hold
 /// any one vertex are connected.

@@ -7,7 +7,8 @@ pub use decomposition::TreeDecomposition;
 pub(super) use tree::Cost;
 
 use super::error::InvalidOrder;
-use super::pattern::{NONE, Pattern};
+use super::pattern::Pattern;
+use crate::shard::NONE;
 use crate::{Snapshot, Value, VertexId};
 use tree::Tree;
 

@@ -3,7 +3,8 @@
 //! Everything here takes a pattern that is numbered in elimination order, so a parent's number is
 //! above its children's. The tree is by Liu's algorithm and the counts by Gilbert, Ng and Peyton's.
 
-use crate::order::pattern::{NONE, Pattern, find_root, inverse};
+use crate::order::pattern::{Pattern, find_root, inverse};
+use crate::shard::NONE;
 
 /// What an order costs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::weighted::Weighted;
-use crate::order::pattern::{NONE, shuffle};
+use crate::order::pattern::shuffle;
+use crate::shard::NONE;
 
 /// Vertices take their turns at random only within stretches of this many, which stay in the cache.
 const SHUFFLED_TOGETHER: usize = 2048;

@@ -6,7 +6,7 @@
 
 use super::cut::{BETWEEN, Balance, Cut, FAR, NEAR};
 use super::weighted::Weighted;
-use crate::order::pattern::NONE;
+use crate::shard::NONE;
 
 /// Gains are rounded to this many grades, one for each bit of a word.
 const GRADES: usize = 64;

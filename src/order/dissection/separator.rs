@@ -11,7 +11,7 @@ use super::cut::{BETWEEN, Balance, Cut, FAR, NEAR};
 use super::refine::Refiner;
 use super::weighted::Weighted;
 use crate::order::meter::{Meter, Stop};
-use crate::order::pattern::NONE;
+use crate::shard::NONE;
 
 /// A graph of this many vertices is cut directly.
 const COARSEST: usize = 40;

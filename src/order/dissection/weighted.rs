@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::order::pattern::{NONE, Pattern};
+use crate::order::pattern::Pattern;
+use crate::shard::NONE;
 
 /// A symmetric graph in compressed rows, which are in no particular order.
 #[derive(Clone)]

@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use crate::order::heap::Heap;
 use crate::order::meter::{Meter, Stop};
-use crate::order::pattern::{NONE, Pattern, find_root};
+use crate::order::pattern::{Pattern, find_root};
+use crate::shard::NONE;
 
 /// The steps that a lookup or a change in a row is counted as.
 pub(super) const STEPS_PER_EDIT: usize = 8;

@@ -7,7 +7,8 @@
 use super::minor::{Minor, STEPS_PER_EDIT};
 use crate::order::filled_tree::FilledTree;
 use crate::order::meter::{Meter, Stop};
-use crate::order::pattern::{NONE, Pattern};
+use crate::order::pattern::Pattern;
+use crate::shard::NONE;
 
 /// Larger separators are not tried. Their vertices are the bits of one word.
 const MOST_SEPARATOR: usize = 64;
