@@ -187,16 +187,30 @@ mod sse2 {
 
     use super::{Line, MAX_LANES, Width};
 
+    // In a build for AVX, mixing the older encoding in would make ingestion several times slower.
+    #[cfg(target_feature = "avx")]
+    macro_rules! load_instruction {
+        () => {
+            "vmovdqu"
+        };
+    }
+    #[cfg(not(target_feature = "avx"))]
+    macro_rules! load_instruction {
+        () => {
+            "movdqu"
+        };
+    }
+
     /// Sixteen bytes of a line. Rust has no atomic vector load; to the language, this instruction is
     /// a relaxed load of each word that it covers.
     #[inline(always)]
     fn load<const START: usize>(line: &Line) -> __m128i {
         const { assert!(START + 16 <= size_of::<Line>()) };
         let bytes;
-        // SAFETY: the target has SSE2, and the bytes lie in the line.
+        // SAFETY: the target has the instruction, and the bytes lie in the line.
         unsafe {
             asm!(
-                "movdqu {}, [{} + {}]",
+                concat!(load_instruction!(), " {}, [{} + {}]"),
                 out(xmm_reg) bytes, in(reg) line, const START,
                 options(nostack, readonly, preserves_flags),
             );
