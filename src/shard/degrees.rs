@@ -34,6 +34,8 @@ pub(super) struct Degrees {
     /// The number of marked vertices, and the pages that have any.
     marks: usize,
     marked_pages: Vec<u32>,
+    /// The marks that may gather: few after a question, and more each time that none has come since.
+    allowed_marks: usize,
     max_marks: usize,
     pub(super) buckets: Buckets,
 }
@@ -51,6 +53,7 @@ impl Degrees {
             doubted: false,
             marks: 0,
             marked_pages: Vec::new(),
+            allowed_marks: max_marks,
             max_marks,
             buckets: Buckets::default(),
         }
@@ -96,7 +99,12 @@ impl Degrees {
 
     #[inline]
     pub(super) fn must_catch_up(&self) -> bool {
-        self.doubted || self.marks > self.max_marks
+        self.doubted || self.marks > self.allowed_marks
+    }
+
+    /// Leaves less of the work to the next question, as the epochs share it among their threads.
+    pub(super) fn expect_question(&mut self) {
+        self.allowed_marks = self.max_marks / 16;
     }
 
     /// Takes the marks off, and returns their slots in the order of their records in memory.
@@ -125,6 +133,9 @@ impl Degrees {
 
     /// Moves the marked vertices to the buckets of their degrees.
     pub(super) fn catch_up<V, E>(&mut self, view: &View<V, E>) {
+        if self.marks > self.allowed_marks {
+            self.allowed_marks = self.max_marks.min(self.allowed_marks * 5 / 4 + 1);
+        }
         let (slots, buckets) = (self.take_marks(view), &mut self.buckets);
         let degree = |slot| view.vertex(slot).map(Vertex::degree);
         for (done, &slot) in slots.iter().enumerate() {

@@ -93,9 +93,10 @@ impl<V, E> Shard<V, E> {
         &self.degrees.buckets
     }
 
-    /// Brings the buckets up to date, between epochs.
+    /// Brings the buckets up to date, between epochs, for a question about degrees.
     pub(crate) fn sort_by_degree(&mut self) {
         self.degrees.catch_up(&self.view);
+        self.degrees.expect_question();
     }
 
     /// Starts loading the counts, which another core is likely to have written last.
@@ -162,7 +163,7 @@ impl<V: Value, E: Value> Shard<V, E> {
             self.retire_dead_slots();
         }
         if self.degrees.must_catch_up() {
-            self.sort_by_degree();
+            self.degrees.catch_up(&self.view);
         }
         self.collect_garbage();
         let (view, degrees, known) = (&*self.view, &self.degrees, &mut self.witnesses);
