@@ -11,7 +11,7 @@ use crate::VertexId;
 use crate::stream::time::Time;
 
 /// One for the times equal to the floor, and one for each bit.
-const BUCKETS: usize = 1 + i64::BITS as usize;
+const BINS: usize = 1 + i64::BITS as usize;
 /// Room for this many sightings is never given back, so that a quiet stream does not allocate.
 const ROOM_KEPT: usize = 256;
 
@@ -23,22 +23,22 @@ pub(super) struct Sighting {
 
 pub(super) struct Schedule {
     in_order: VecDeque<Sighting>,
-    /// No sighting in the buckets is earlier. Bucket `b` has those whose time differs from it first
-    /// in bit `b - 1`, so a lower bucket has earlier ones.
+    /// No sighting in the bins is earlier. Bin `b` has those whose time differs from it first
+    /// in bit `b - 1`, so a lower bin has earlier ones.
     floor: Time,
-    buckets: Vec<Bucket>,
-    /// Bit `b` is set if bucket `b` has any.
+    bins: Vec<Bin>,
+    /// Bit `b` is set if bin `b` has any.
     occupied: u128,
-    in_buckets: usize,
+    in_bins: usize,
 }
 
 #[derive(Clone)]
-struct Bucket {
+struct Bin {
     sightings: Vec<Sighting>,
     earliest: Time,
 }
 
-impl Bucket {
+impl Bin {
     const EMPTY: Self = Self {
         sightings: Vec::new(),
         earliest: Time::MAX,
@@ -50,14 +50,14 @@ impl Schedule {
         Self {
             in_order: VecDeque::new(),
             floor: Time::MIN,
-            buckets: vec![Bucket::EMPTY; BUCKETS],
+            bins: vec![Bin::EMPTY; BINS],
             occupied: 0,
-            in_buckets: 0,
+            in_bins: 0,
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.in_order.len() + self.in_buckets
+        self.in_order.len() + self.in_bins
     }
 
     #[inline]
@@ -65,7 +65,7 @@ impl Schedule {
         if (self.in_order.back()).is_none_or(|last| last.time <= sighting.time) {
             self.in_order.push_back(sighting);
         } else {
-            self.in_buckets += 1;
+            self.in_bins += 1;
             self.file(sighting);
         }
     }
@@ -73,9 +73,9 @@ impl Schedule {
     fn file(&mut self, sighting: Sighting) {
         let differing = sighting.time.as_micros() ^ self.floor.as_micros();
         let index = (i64::BITS - differing.leading_zeros()) as usize;
-        let bucket = &mut self.buckets[index];
-        bucket.sightings.push(sighting);
-        bucket.earliest = bucket.earliest.min(sighting.time);
+        let bin = &mut self.bins[index];
+        bin.sightings.push(sighting);
+        bin.earliest = bin.earliest.min(sighting.time);
         self.occupied |= 1 << index;
     }
 
@@ -88,32 +88,32 @@ impl Schedule {
         if self.occupied == 0 {
             return None;
         }
-        self.pop_from_buckets(deadline)
+        self.pop_from_bins(deadline)
     }
 
-    fn pop_from_buckets(&mut self, deadline: Time) -> Option<Sighting> {
+    fn pop_from_bins(&mut self, deadline: Time) -> Option<Sighting> {
         let lowest = self.occupied.trailing_zeros() as usize;
-        if self.buckets[lowest].earliest > deadline {
+        if self.bins[lowest].earliest > deadline {
             return None;
         }
         if lowest > 0 {
-            self.floor = self.buckets[lowest].earliest;
-            let mut spread = mem::take(&mut self.buckets[lowest].sightings);
+            self.floor = self.bins[lowest].earliest;
+            let mut spread = mem::take(&mut self.bins[lowest].sightings);
             spread.drain(..).for_each(|sighting| self.file(sighting));
-            self.buckets[lowest].sightings = spread;
+            self.bins[lowest].sightings = spread;
             self.vacate(lowest);
         }
-        let sighting = self.buckets[0].sightings.pop();
-        if self.buckets[0].sightings.is_empty() {
+        let sighting = self.bins[0].sightings.pop();
+        if self.bins[0].sightings.is_empty() {
             self.vacate(0);
         }
-        self.in_buckets -= 1;
+        self.in_bins -= 1;
         sighting
     }
 
     fn vacate(&mut self, index: usize) {
-        self.buckets[index].sightings.shrink_to(ROOM_KEPT);
-        self.buckets[index].earliest = Time::MAX;
+        self.bins[index].sightings.shrink_to(ROOM_KEPT);
+        self.bins[index].earliest = Time::MAX;
         self.occupied &= !(1 << index);
     }
 
