@@ -97,9 +97,9 @@ BUGS = [
     Bug(
         "lease-skips-the-gate",
         "shard/lookup.rs",
-        "|| @)?",
-        "self.views[vertex.0.get()].gate.lease()",
-        "Box::leak(Box::<crate::memory::Version>::default()).lease()",
+        "let gate = @;",
+        "&self.views[vertex.0.get()].gate",
+        "&*Box::leak(Box::default())",
         "reads::a_lease_and_the_gate_exclude_each_other",
     ),
     Bug(
@@ -138,7 +138,7 @@ BUGS = [
         "reader-waits-for-a-failed-write",
         "shard/lookup.rs",
         "= @;",
-        "self.health.is_some_and(Health::has_failed)",
+        "health.is_some_and(Health::has_failed)",
         "false",
         "failure::a_half_changed_shard_strands_no_reader_and_gets_into_no_snapshot",
     ),

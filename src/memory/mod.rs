@@ -34,4 +34,4 @@ pub(crate) use link::Link;
 pub(crate) use paged::{Paged, Tree};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
-pub(crate) use version::{Stamp, Version};
+pub(crate) use version::{Lease, Stamp, Version};

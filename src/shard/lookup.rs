@@ -6,13 +6,14 @@
 //! index meanwhile, the read finds no edge to it, as was true in between.
 
 use super::direction::Direction;
+use super::ids::IdMap;
 use super::numbers::{DenseIndex, ShardId, Slot};
 use super::page::{Glimpse, PAGE_SLOTS, Page};
 use super::partition::{Hashed, Partition};
 use super::vertex::Vertex;
 use super::view::{LiveViews, View};
 use crate::health::Health;
-use crate::memory::Pin;
+use crate::memory::{Pin, Stamp};
 use crate::sync::back_off;
 use crate::update::VertexId;
 
@@ -24,6 +25,29 @@ pub(crate) type Located = (ShardId, Slot);
 
 /// A record's page, and its place there.
 pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);
+
+#[cold]
+#[inline(never)]
+fn try_again<T>(health: Option<&Health>, attempt: impl Fn() -> Option<T>) -> Result<T, Abandoned> {
+    let mut attempts = 0;
+    loop {
+        back_off(&mut attempts);
+        let has_failed = health.is_some_and(Health::has_failed);
+        if has_failed {
+            return Err(Abandoned);
+        }
+        if let Some(answer) = attempt() {
+            return Ok(answer);
+        }
+    }
+}
+
+/// The slot of an id that a look at its home has not found.
+#[inline(never)]
+pub(super) fn search(map: &IdMap, health: Option<&Health>, id: Hashed) -> Result<Slot, Abandoned> {
+    let attempt = || map.glimpse(id);
+    attempt().map_or_else(|| try_again(health, attempt), Ok)
+}
 
 pub(crate) struct Lookup<'a, V, E> {
     pub(super) partition: &'a Partition,
@@ -56,35 +80,42 @@ impl<'a, V, E> Lookup<'a, V, E> {
         }
     }
 
+    /// Nearly every first attempt succeeds, and costs least with no loop around it.
     #[inline(always)]
-    fn retry<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> Result<T, Abandoned> {
-        let mut attempts = 0;
-        loop {
-            if let Some(answer) = attempt() {
-                return Ok(answer);
-            }
-            self.wait(&mut attempts)?;
+    fn retry<T>(&self, attempt: impl Fn() -> Option<T>) -> Result<T, Abandoned> {
+        match attempt() {
+            Some(answer) => Ok(answer),
+            None => try_again(self.health, attempt),
         }
-    }
-
-    #[cold]
-    fn wait(&self, attempts: &mut u32) -> Result<(), Abandoned> {
-        back_off(attempts);
-        let has_failed = self.health.is_some_and(Health::has_failed);
-        if has_failed { Err(Abandoned) } else { Ok(()) }
     }
 
     #[inline(always)]
     pub(super) fn locate(&self, id: Hashed) -> Result<Located, Abandoned> {
-        let shard = self.partition.owner(id);
-        let map = &self.views[shard.get()].map;
-        Ok((
-            shard,
-            self.retry(
-                #[inline(always)]
-                || map.glimpse(id),
-            )?,
-        ))
+        let [located] = self.locate_some([id])?;
+        Ok(located)
+    }
+
+    /// Requests the rows of all before it reads any, so that one that is not at home delays no other.
+    #[inline(always)]
+    pub(super) fn locate_some<const N: usize>(
+        &self,
+        ids: [Hashed; N],
+    ) -> Result<[Located; N], Abandoned> {
+        let mut located = [(ShardId::new(0), Slot::NONE); N];
+        let mut is_sure = true;
+        for (&id, located) in ids.iter().zip(&mut located) {
+            let shard = self.partition.owner(id);
+            let (stamp, home) = self.views[shard.get()].map.glimpse_home(id);
+            home.prefetch_next();
+            *located = (shard, home.slot_of(id));
+            is_sure &= stamp.is_some_and(Stamp::holds);
+        }
+        for (&id, (shard, slot)) in ids.iter().zip(&mut located) {
+            if *slot == Slot::NONE || !is_sure {
+                *slot = search(&self.views[shard.get()].map, self.health, id)?;
+            }
+        }
+        Ok(located)
     }
 
     #[inline(always)]
@@ -105,7 +136,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
         };
         self.retry(
             #[inline(always)]
-            || {
+            move || {
                 let glimpse = Glimpse::of(page, at)?;
                 read(&glimpse).filter(|_| glimpse.holds())
             },
@@ -149,12 +180,12 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         directions: &[Direction],
     ) -> Result<bool, Abandoned> {
-        let u = self.locate(self.partition.hash(u))?;
-        let v = self.index(self.locate(self.partition.hash(v))?);
+        let [u, v] = self.locate_some([self.partition.hash(u), self.partition.hash(v)])?;
+        let v = self.index(v);
         self.glimpse(
             self.page(u),
             #[inline(always)]
-            |record| record.reaches(directions, v),
+            move |record| record.reaches(directions, v),
         )
     }
 
@@ -168,7 +199,8 @@ impl<'a, V, E> Lookup<'a, V, E> {
         let Some((page, at)) = self.page(vertex) else {
             return Ok(None);
         };
-        let _on_shard = self.retry(|| self.views[vertex.0.get()].gate.lease())?;
+        let gate = &self.views[vertex.0.get()].gate;
+        let _on_shard = gate.lease(|attempt| try_again(self.health, attempt))?;
         let _on_page = self.retry(|| page.version.lease())?;
         Ok(Some(Vertex { page, at })
             .filter(|vertex| vertex.is_alive())

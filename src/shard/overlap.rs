@@ -122,6 +122,25 @@ impl<'a, V, E> Lookup<'a, V, E> {
         Ok(answers)
     }
 
+    /// [`Lookup::warm`] for one pair. Its lines arrive while the caller takes the lock.
+    #[inline]
+    pub(crate) fn warm_one(&self, [u, v]: [VertexId; 2]) -> Result<[Located; 2], Abandoned> {
+        let [u, v] = self.locate_some([self.partition.hash(u), self.partition.hash(v)])?;
+        let searches = [(self.page(u), self.index(v)), (self.page(v), self.index(u))];
+        for (spot, _) in searches {
+            spot.inspect(|&(page, at)| page.prefetch(at, true));
+        }
+        for (spot, key) in searches {
+            if let Some(record) = spot.and_then(|(page, at)| Glimpse::of(page, at)) {
+                record.homes(key, true, |line| {
+                    prefetch_write(line);
+                    prefetch_bulk(line.wrapping_add(1));
+                });
+            }
+        }
+        Ok([u, v])
+    }
+
     /// Brings what updates of these pairs will change into this core's cache, so that the commit
     /// lock is not held over the misses. It tells `found` where their ends are, in order.
     #[inline]
@@ -138,10 +157,8 @@ impl<'a, V, E> Lookup<'a, V, E> {
             self.request_records(located.iter().copied(), true, &mut spots);
             let search = |end: usize| (spots[end], self.index(located[end ^ 1]));
             Self::request_keys((0..spots.len()).map(search), true);
-            // A lone update's lines arrive while it takes the lock. The searches of
-            // a batch run here first, as a prefetch may be dropped and a search may go on further.
-            let waited_for = if items.len() > 1 { spots.len() } else { 0 };
-            for (spot, key) in (0..waited_for).map(search) {
+            // The searches run here first, as a prefetch may be dropped and a search may go on further.
+            for (spot, key) in (0..spots.len()).map(search) {
                 let record = spot.and_then(|(page, at)| Glimpse::of(page, at));
                 black_box(record.map(|it| it.reaches(&Direction::ALL, key)));
             }

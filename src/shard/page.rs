@@ -168,29 +168,53 @@ impl<'a, V, E> Glimpse<'a, V, E> {
     /// The number of edges in these directions, if the vertex exists.
     #[inline(always)]
     pub(super) fn count(&self, directions: &[Direction]) -> Option<usize> {
-        let sets = directions
-            .iter()
-            .filter_map(|&it| self.page.set(self.at, it));
-        let is_alive = self.page.undirected(self.at).is_marked();
-        is_alive.then(|| sets.map(Set::len).sum())
+        let len =
+            |direction, set: &Set<E>| usize::from(directions.contains(&direction)) * set.len();
+        let undirected = self.page.undirected(self.at);
+        let arcs = self.page.arcs(self.at).map_or(0, |arcs| {
+            len(Direction::Outgoing, &arcs.outgoing) + len(Direction::Incoming, &arcs.incoming)
+        });
+        (undirected.is_marked()).then_some(len(Direction::Undirected, undirected) + arcs)
     }
 
     /// Whether there is an edge to `other` in one of these directions; `None` if the writer got in
     /// the way.
     #[inline(always)]
     pub(super) fn reaches(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
-        for &direction in directions {
-            // SAFETY: the stamp is of the set's page, which was reached under a pin.
-            let glimpse = |set: &Set<E>| unsafe { set.glimpse_key(other, self.stamp) };
-            if self
-                .page
-                .set(self.at, direction)
-                .map_or(Some(false), glimpse)?
-            {
+        let has_undirected = directions.contains(&Direction::Undirected);
+        if has_undirected && self.has(self.page.undirected(self.at), other)? {
+            return Some(true);
+        }
+        match self.page.arcs(self.at) {
+            Some(arcs) => Self { ..*self }.reaches_by_arc(arcs, directions, other),
+            None => Some(false),
+        }
+    }
+
+    #[inline(never)]
+    fn reaches_by_arc(
+        self,
+        arcs: &Arcs<E>,
+        directions: &[Direction],
+        other: DenseIndex,
+    ) -> Option<bool> {
+        let sets = [
+            (Direction::Outgoing, &arcs.outgoing),
+            (Direction::Incoming, &arcs.incoming),
+        ];
+        for (direction, set) in sets {
+            if directions.contains(&direction) && self.has(set, other)? {
                 return Some(true);
             }
         }
         Some(false)
+    }
+
+    /// `set` must be one of the record's.
+    #[inline(always)]
+    fn has(&self, set: &Set<E>, other: DenseIndex) -> Option<bool> {
+        // SAFETY: the stamp is of the set's page, which was reached under a pin.
+        unsafe { set.glimpse_key(other, self.stamp) }
     }
 
     /// Gives the lines at which searches for `other` start, for a prefetch.

@@ -1,6 +1,6 @@
 //! Reading a record that does not change meanwhile.
 
-use super::adjacency::{Keys, Run, Set, fold_runs};
+use super::adjacency::{Keys, Run, Set, fold_run, fold_runs};
 use super::direction::Direction;
 use super::numbers::DenseIndex;
 use super::page::{Arcs, Page};
@@ -210,6 +210,12 @@ impl<'a, E> Neighbors<'a, E> {
         })
     }
 
+    /// Folds the dense indices that are left, many at a time.
+    #[inline]
+    pub(crate) fn fold_runs<B>(mut self, folded: B, fold: impl FnMut(B, &[u32]) -> B) -> B {
+        fold_runs(|run| self.unpack_some(run), folded, fold)
+    }
+
     /// See [`Keys::unpack_some`].
     #[inline(never)]
     fn unpack_some(&mut self, run: &mut Run) -> bool {
@@ -248,7 +254,7 @@ impl<E> Iterator for Neighbors<'_, E> {
     }
 
     #[inline]
-    fn fold<B, F: FnMut(B, DenseIndex) -> B>(mut self, folded: B, fold: F) -> B {
-        fold_runs(|run| self.unpack_some(run), folded, fold)
+    fn fold<B, F: FnMut(B, DenseIndex) -> B>(self, folded: B, mut fold: F) -> B {
+        self.fold_runs(folded, |folded, run| fold_run(run, folded, &mut fold))
     }
 }

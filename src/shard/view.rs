@@ -10,25 +10,36 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use crossbeam::utils::CachePadded;
 
 use super::adjacency::Builder;
+use super::gate::Gate;
 use super::ids::IdMap;
 use super::numbers::Slot;
 use super::page::{PAGE_SLOTS, Page, VertexMut};
 use super::partition::Hashed;
 use super::vertex::Vertex;
-use crate::memory::{Edit, Garbage, Paged, Version, prefetch};
+use crate::memory::{Edit, Garbage, Paged, prefetch};
 use crate::sync::briefly;
 use crate::update::{Value, VertexId};
 
 /// Ids lie apart from the records, and close together, since a listing reads one for each neighbour.
 const PAGE_IDS: usize = 512;
 
-struct Ids([AtomicU64; PAGE_IDS]);
+/// Where the id of a slot's vertex is kept. It may be glimpsed.
+pub(crate) struct IdCell(AtomicU64);
 
-impl Clone for Ids {
-    fn clone(&self) -> Self {
-        Self(std::array::from_fn(|at| self.0[at].load(Relaxed).into()))
+impl IdCell {
+    #[inline(always)]
+    pub(crate) fn get(&self) -> VertexId {
+        self.0.load(Relaxed)
     }
 }
+
+impl Clone for IdCell {
+    fn clone(&self) -> Self {
+        Self(self.get().into())
+    }
+}
+
+type Ids = [IdCell; PAGE_IDS];
 
 /// Cloning is O(1), and the clone never changes.
 #[repr(C, align(64))]
@@ -39,9 +50,7 @@ pub(crate) struct View<V, E> {
     ids: Paged<Ids>,
     /// The slots ever given out are those below this.
     slots: AtomicU32,
-    /// Leased by whoever holds a lease on a page. The writer passes it once for a window of changes,
-    /// and then need not ask each page, which takes an instruction that no other overlaps.
-    pub(super) gate: CachePadded<Version>,
+    pub(super) gate: CachePadded<Gate>,
 }
 
 impl<V, E> Clone for View<V, E> {
@@ -88,11 +97,16 @@ impl<V, E> View<V, E> {
         self.record(slot).filter(|record| record.is_alive())
     }
 
-    /// The id of the vertex that has, or last had, a slot that was given out. It may be glimpsed.
+    /// The id of the vertex that has, or last had, a slot that was given out.
     #[inline(always)]
     pub(crate) fn id_at(&self, slot: Slot) -> VertexId {
+        self.id_cell(slot).get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn id_cell(&self, slot: Slot) -> &IdCell {
         let (page, at) = slot.split(PAGE_IDS);
-        self.ids.get(page).expect("the slot was given out").0[at].load(Relaxed)
+        &self.ids.get(page).expect("the slot was given out")[at]
     }
 
     /// The pages that two versions of one shard do not share.
@@ -147,7 +161,7 @@ pub(super) struct ViewMut<V, E> {
     /// One of `_all`.
     view: NonNull<View<V, E>>,
     _all: Arc<[View<V, E>]>,
-    /// Whether the gate is being written, so that no page is leased.
+    /// Whether the gate is shut, so that no page is leased.
     is_past_gate: bool,
     /// One for each page, which saves walking the tree.
     shortcuts: Vec<Shortcut<V, E>>,
@@ -221,16 +235,16 @@ impl<V, E> ViewMut<V, E> {
         );
     }
 
-    /// Holds off leases until [`Self::leave_gate`], unless there are some already.
+    /// Holds off leases until [`Self::leave_gate`], unless there are some already, or readers wait.
     #[inline]
     pub(super) fn pass_gate(&mut self) {
-        self.is_past_gate = self.gate.try_begin().is_some();
+        self.is_past_gate = self.gate.try_shut();
     }
 
     #[inline]
     pub(super) fn leave_gate(&mut self) {
         if std::mem::take(&mut self.is_past_gate) {
-            self.gate.resume().end();
+            self.gate.open();
         }
     }
 
@@ -262,7 +276,7 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         });
         self.own(page, garbage);
         if let (page, 0) = first.split(PAGE_IDS) {
-            let ids = Ids([const { AtomicU64::new(0) }; PAGE_IDS]);
+            let ids = [const { IdCell(AtomicU64::new(0)) }; PAGE_IDS];
             self.edit(|view| &view.ids).set(page, ids, garbage);
         }
     }
@@ -272,7 +286,9 @@ impl<V: Value, E: Value> ViewMut<V, E> {
     #[inline]
     pub(super) fn set_id(&mut self, slot: Slot, id: VertexId, garbage: &mut Garbage) {
         let (page, at) = slot.split(PAGE_IDS);
-        self.edit(|view| &view.ids).own(page, garbage).0[at].store(id, Relaxed);
+        self.edit(|view| &view.ids).own(page, garbage)[at]
+            .0
+            .store(id, Relaxed);
     }
 
     /// Changes one record, which readers of its page wait for. If `change` panics they wait for

@@ -135,7 +135,7 @@ mod tests {
         let table = shard.settle().bytes;
 
         // One edge goes and comes back, and after each step a reader leases the page anew.
-        let (_on_shard, mut reader) = (view.gate.lease(), None);
+        let (_on_shard, mut reader) = (view.gate.lease(|_| Err(())), None);
         shard.apply_all(&[removal, step(0)].repeat(5 * WINDOW), &insert, |_, _| {
             reader = None;
             let pin = settings.readers.pin();

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::dense::Dense;
 use super::edge::Edge;
+use super::neighbor_ids::NeighborIds;
 use crate::merge::Summary;
 use crate::shard::{DenseIndex, Direction, Lookup, Partition, Vertex, View};
 use crate::update::{Value, VertexId};
@@ -201,9 +202,10 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     /// Every vertex that anything joins to this one, once.
     #[inline]
     pub fn neighbors(&self, v: VertexId) -> impl Iterator<Item = VertexId> + Send {
-        let dense = self.dense();
-        let neighbors = self.find(v).map(Vertex::neighbors).unwrap_or_default();
-        neighbors.map(move |index| dense.id_at(index.0))
+        NeighborIds {
+            dense: self.dense(),
+            indices: self.find(v).map(Vertex::neighbors).unwrap_or_default(),
+        }
     }
 
     fn neighbors_in(

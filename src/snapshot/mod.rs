@@ -6,6 +6,7 @@ mod dense;
 mod dense_changes;
 mod edge;
 mod frozen;
+mod neighbor_ids;
 #[cfg(any(feature = "io", feature = "petgraph08"))]
 mod ranking;
 

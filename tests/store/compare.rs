@@ -65,6 +65,10 @@ macro_rules! point_reads {
             );
             let neighbors = opposite(v, &all);
             assert_eq!(sorted(graph.neighbors(v)), neighbors, "{v}");
+            let (mut rest, mut folded) = (graph.neighbors(v), Vec::new());
+            folded.extend(rest.by_ref().take(v as usize % 2));
+            rest.for_each(|w| folded.push(w));
+            assert_eq!(sorted(folded), neighbors, "{v}");
 
             for &w in neighbors.iter().chain(&PROBES).chain([&v]) {
                 let edge = model.find(v, w).map(|key| (key, model.edges[&key]));

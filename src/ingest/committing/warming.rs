@@ -24,6 +24,13 @@ impl Warmed {
         self.ends.clear();
         self.numbering = live.readers.numbering();
         let updates = &updates[..updates.len().min(WARMED_AT_ONCE)];
+        if let [update] = updates {
+            return self.ends.extend(
+                live.read(|lookup| lookup.warm_one(update.ends))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
         let found = |ends: &[Located]| self.ends.extend(ends.iter().copied());
         // A failure is for the commit to report.
         let _ = live.read(|lookup| lookup.warm(updates, |update| update.ends, found));

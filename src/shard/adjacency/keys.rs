@@ -152,12 +152,13 @@ impl<E> Iterator for Keys<'_, E> {
     }
 
     #[inline]
-    fn fold<B, F: FnMut(B, DenseIndex) -> B>(mut self, folded: B, fold: F) -> B {
+    fn fold<B, F: FnMut(B, DenseIndex) -> B>(mut self, folded: B, mut fold: F) -> B {
+        let fold = |folded, run: &[u32]| fold_run(run, folded, &mut fold);
         fold_runs(|run| self.unpack_some(run), folded, fold)
     }
 }
 
-/// Folds the keys that `unpack` puts in a run, for as long as it says that there are more.
+/// Folds the runs of keys that `unpack` gives, for as long as it says that there are more.
 ///
 /// A loop over each line's keys would mispredict its end once per line, so many lines are unpacked at a
 /// time. That is done out of line, so that the caller's closure is inlined into a plain loop.
@@ -165,12 +166,12 @@ impl<E> Iterator for Keys<'_, E> {
 pub(crate) fn fold_runs<B>(
     mut unpack: impl FnMut(&mut Run) -> bool,
     mut folded: B,
-    mut fold: impl FnMut(B, DenseIndex) -> B,
+    mut fold: impl FnMut(B, &[u32]) -> B,
 ) -> B {
     let mut run = Run::new();
     loop {
         let has_more = unpack(&mut run);
-        folded = fold_run(&run, folded, &mut fold);
+        folded = fold(folded, &run);
         if !has_more {
             return folded;
         }
@@ -179,6 +180,6 @@ pub(crate) fn fold_runs<B>(
 
 /// Apart from the call that unpacks, around which a float would be kept in memory even in the loop.
 #[inline(never)]
-fn fold_run<B>(run: &[u32], folded: B, fold: &mut impl FnMut(B, DenseIndex) -> B) -> B {
+pub(crate) fn fold_run<B>(run: &[u32], folded: B, fold: &mut impl FnMut(B, DenseIndex) -> B) -> B {
     run.iter().copied().map(DenseIndex).fold(folded, fold)
 }

@@ -5,7 +5,7 @@
 //! | keys | form | lines touched by a lookup |
 //! |---|---|---|
 //! | up to 6 | inline, in the vertex record | none |
-//! | up to about 4,500 | a hash table of cache lines | one, seldom more |
+//! | up to about 5,000 | a hash table of cache lines | one, seldom more |
 //! | more | a hub of such tables, shared with snapshots one by one | the same, and its list |
 
 mod builder;
@@ -19,7 +19,7 @@ mod set;
 mod table;
 
 pub(crate) use builder::Builder;
-pub(crate) use keys::{Keys, Run, fold_runs};
+pub(crate) use keys::{Keys, Run, fold_run, fold_runs};
 pub(crate) use searches::{HeadStart, Searches, WINDOW};
 pub(crate) use set::Set;
 
