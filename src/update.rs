@@ -11,8 +11,8 @@ pub type VertexId = u64;
 /// What a vertex or an edge can carry.
 ///
 /// A value is cloned to both ends of its edge and when a write follows a snapshot, so large ones
-/// belong in an [`Arc`](std::sync::Arc). The type itself may take 1,024 bytes on a vertex and 256 on
-/// an edge.
+/// belong in an [`Arc`](std::sync::Arc). A small one may be cloned even if its update changes nothing.
+/// The type itself may take 1,024 bytes on a vertex and 256 on an edge.
 ///
 /// Its `Clone`, `Drop` and `Default` run under the commit lock. They must not call the graph, or
 /// wait on rayon, whose threads could meanwhile take up a job that does.
@@ -69,6 +69,14 @@ pub(crate) enum Rule<V, E> {
     },
 }
 
+impl<V, E> Clone for Rule<V, E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<V, E> Copy for Rule<V, E> {}
+
 /// A [`Rule`] in one word. The kind and the types of an update settle which, so all are equal.
 #[derive(Clone)]
 pub(crate) struct RuleSource<V, E>(fn() -> Rule<V, E>);
@@ -114,6 +122,21 @@ pub enum UpdateKind {
 }
 
 impl UpdateKind {
+    /// Each at the place of its number. A new kind goes before the last, which gives the length.
+    pub(crate) const ALL: [Self; Self::SetVertexValue as usize + 1] = [
+        Self::InsertEdge,
+        Self::InsertDirectedEdge,
+        Self::RemoveEdge,
+        Self::MakeUndirected,
+        Self::ReverseDirection,
+        Self::SetDirectionFrom,
+        Self::SetDirectionTo,
+        Self::SetEdgeValue,
+        Self::InsertVertex,
+        Self::RemoveVertex,
+        Self::SetVertexValue,
+    ];
+
     /// The update of this kind on these ends, with the default value if it needs one. An update of
     /// a vertex ignores `v`.
     #[inline]

@@ -7,21 +7,6 @@ use crate::{Update, UpdateKind, VertexId};
 /// With this many in each of the most processes, positions in an epoch still fit 32 bits.
 pub(super) const MAX_BATCH: usize = 1 << 21;
 
-/// Each at the index of its discriminant.
-const KINDS: [UpdateKind; 11] = [
-    UpdateKind::InsertEdge,
-    UpdateKind::InsertDirectedEdge,
-    UpdateKind::RemoveEdge,
-    UpdateKind::MakeUndirected,
-    UpdateKind::ReverseDirection,
-    UpdateKind::SetDirectionFrom,
-    UpdateKind::SetDirectionTo,
-    UpdateKind::SetEdgeValue,
-    UpdateKind::InsertVertex,
-    UpdateKind::RemoveVertex,
-    UpdateKind::SetVertexValue,
-];
-
 /// One end of an update. It does not name the other end, whose shard sends a dense index later.
 #[derive(Clone, Copy)]
 pub(super) struct Half {
@@ -53,7 +38,7 @@ impl Half {
         Self {
             id: u64::from_le_bytes(id),
             position: u32::from_le_bytes([low, middle, high, 0]),
-            kind: KINDS[usize::from(flags >> 1)],
+            kind: UpdateKind::ALL[usize::from(flags >> 1)],
             first: flags & 1 == 1,
             partner: u16::from_le_bytes([partner_low, partner_high]),
         }

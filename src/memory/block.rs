@@ -68,7 +68,7 @@ impl<E> Block<E> {
         draft: &mut Draft,
         home: impl Fn(u32) -> usize,
     ) -> Self {
-        let (count, lanes) = (usize::from(lines), width.lanes());
+        let (count, lanes) = (usize::from(lines), width.lanes().min(MAX_LANES));
         assert!(keys.len() == values.len() && keys.len() <= count * lanes);
         let len = u16::try_from(keys.len()).expect("a block is small");
         let shape = Shape::new(lines, len, width, salt);
@@ -82,7 +82,7 @@ impl<E> Block<E> {
         }
         draft.lens.clear();
         draft.lens.resize(count, 0);
-        let (placed, lens) = (&mut draft.keys[..count], &mut draft.lens[..]);
+        let (placed, lens) = (&mut draft.keys[..count], &mut draft.lens[..count]);
         for (&key, value) in keys.iter().zip(values.drain(..)) {
             let mut line = home(key);
             while usize::from(lens[line]) >= lanes {
@@ -154,8 +154,8 @@ impl<'a, E: Clone + Send + Sync + 'static> Edit<'a, Block<E>> {
     #[inline(always)]
     pub(crate) fn into_editor(self) -> Option<Editor<'a, E>> {
         let block = self.into_inner();
-        let table = block.table();
-        table.shape().is_owned().then_some(Editor { block, table })
+        let editor = Editor::new(block);
+        editor.table.shape().is_owned().then_some(editor)
     }
 
     /// Write access, after copying the block if it is shared.
@@ -164,10 +164,7 @@ impl<'a, E: Clone + Send + Sync + 'static> Edit<'a, Block<E>> {
         if !self.shape().is_owned() {
             self.take_ownership(garbage);
         }
-        Editor {
-            table: self.table(),
-            block: self,
-        }
+        Editor::new(self)
     }
 
     #[cold]
@@ -263,12 +260,28 @@ pub(crate) struct Editor<'a, E> {
     block: &'a Block<E>,
     /// A copy of the handle, which the compiler can keep in registers as it cannot atomics.
     table: Table<'a, E>,
+    /// Apart from that, so that the rest of it is seen not to change in a loop.
+    len: usize,
 }
 
 impl<'a, E> Editor<'a, E> {
     #[inline(always)]
+    fn new(block: &'a Block<E>) -> Self {
+        let table = block.table();
+        let len = table.len();
+        Self { block, table, len }
+    }
+
+    #[inline(always)]
     pub(crate) fn table(&self) -> Table<'_, E> {
-        self.table
+        self.table.with_len(self.len)
+    }
+
+    /// A copy for a call that leaves the number of keys as it was. A reference would keep this out of
+    /// the registers.
+    #[inline(always)]
+    pub(crate) fn lend(&mut self) -> Editor<'_, E> {
+        Editor { ..*self }
     }
 
     /// See [`Table::by_width`].
@@ -282,8 +295,8 @@ impl<'a, E> Editor<'a, E> {
 
     #[inline(always)]
     fn set_len(&mut self, len: usize) {
-        self.table = self.table.with_len(len);
-        self.block.set_shape(self.table.shape());
+        self.len = len;
+        self.block.set_shape(self.table().shape());
     }
 
     /// Adds a key, which must fit the width, to a line with room.
@@ -298,11 +311,11 @@ impl<'a, E> Editor<'a, E> {
         unsafe { table.values_at(line).add(lane).write(value) };
         keys.set_key(lane, table.width(), key);
         keys.set_len(lane + 1);
-        self.set_len(table.len() + 1);
+        self.set_len(self.len + 1);
     }
 
     /// Takes a lane's value, and moves the line's last key into its place.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn swap_remove(&mut self, Place { line, lane }: Place) -> E {
         let table = self.table;
         let (keys, values) = (&table.lines()[line], table.values_at(line));
@@ -310,7 +323,7 @@ impl<'a, E> Editor<'a, E> {
         let last = keys.len() - 1;
         keys.set_key(lane, table.width(), keys.key(last, table.width()));
         keys.set_len(last);
-        self.set_len(table.len() - 1);
+        self.set_len(self.len - 1);
         // SAFETY: both lanes are initialised, and the last, now past the end, gives up its value.
         unsafe {
             let value = values.add(lane).read();

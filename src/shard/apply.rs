@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::adjacency::{Builder, HeadStart, Set};
+use super::adjacency::{Builder, Set};
 use super::direction::Direction::{self, Incoming, Outgoing, Undirected};
 use super::numbers::{DenseIndex, Slot};
 use super::page::VertexMut;
@@ -179,7 +179,7 @@ impl<V: Value, E: Value> Shard<V, E> {
         let (view, builder, default_value) =
             (&mut self.view, &mut self.builder, self.default_value);
         let value = || given().cloned().unwrap_or_else(default_value);
-        match (step.kind, is_alive, rule(step, sources)) {
+        match (step.kind, is_alive, sources.rule(step)) {
             (UpdateKind::InsertVertex, false, _) => {
                 let value = value();
                 view.change(step.slot, builder, |mut vertex, _| vertex.create(value));
@@ -228,7 +228,7 @@ impl<V: Value, E: Value> Shard<V, E> {
             pair => pair,
         };
         let given = || sources.edge_value(step.position);
-        let effect = match (rules::decide(step.kind, pair)?, rule(step, sources)) {
+        let effect = match (rules::decide(step.kind, pair)?, sources.rule(step)) {
             (Effect::None, Some(Rule::MergeEdge(_))) => {
                 let held = here(if step.kind == UpdateKind::InsertEdge {
                     Undirected
@@ -321,46 +321,6 @@ impl<V: Value, E: Value> Shard<V, E> {
     }
 }
 
-/// Most steps of most loads: an edge goes into a table that has room, or out of one. The set must be
-/// its vertex's only one. `None` for any other step, which has then changed nothing.
-#[inline(always)]
-pub(super) fn change_in_place<V: Value, E: Value>(
-    set: &mut Edit<'_, Set<E>>,
-    step: &Step,
-    start: HeadStart,
-    sources: &impl Sources<V, E>,
-) -> Option<bool> {
-    if step.other == DenseIndex::NONE {
-        return None;
-    }
-    let given = || sources.edge_value(step.position);
-    if step.kind == UpdateKind::InsertEdge {
-        let inserted = set.try_insert(step.other, start, || given().clone())?;
-        return (inserted || !step.ruled).then_some(inserted);
-    }
-    if step.kind != UpdateKind::RemoveEdge {
-        return None;
-    }
-    if step.ruled {
-        // An expiry that cannot take its vertex along is a removal on a condition.
-        let (2.., Some(Rule::Expire { has_expired, .. })) = (set.len(), rule(step, sources)) else {
-            return None;
-        };
-        if !set
-            .get(step.other)
-            .is_some_and(|held| has_expired(held, given()))
-        {
-            return Some(false);
-        }
-    }
-    set.try_remove(step.other, start)
-}
-
-#[inline]
-fn rule<V, E>(step: &Step, sources: &impl Sources<V, E>) -> Option<Rule<V, E>> {
-    step.ruled.then(|| sources.update(step.position).rule())?
-}
-
 /// Whether the step is an expiry that takes this vertex along if it has no edge left.
 #[inline]
 fn expires_when_alone<V, E>(
@@ -368,7 +328,7 @@ fn expires_when_alone<V, E>(
     step: &Step,
     sources: &impl Sources<V, E>,
 ) -> bool {
-    matches!(rule(step, sources), Some(Rule::Expire { is_kept, .. }) if !record.value().is_some_and(is_kept))
+    matches!(sources.rule(step), Some(Rule::Expire { is_kept, .. }) if !record.value().is_some_and(is_kept))
 }
 
 /// Merges a step's value into that of an edge that exists.
@@ -380,7 +340,7 @@ fn merge_edge<V: Value, E: Value>(
     sources: &impl Sources<V, E>,
     builder: &mut Builder<E>,
 ) {
-    if let Some(Rule::MergeEdge(merge)) = rule(step, sources) {
+    if let Some(Rule::MergeEdge(merge)) = sources.rule(step) {
         let merge = |held: &mut E| merge(held, sources.edge_value(step.position));
         vertex
             .set(direction)

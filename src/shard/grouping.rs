@@ -1,53 +1,26 @@
 //! Sorting a shard's steps by vertex. A step changes only its own vertex, so any order will do that
 //! keeps each vertex's steps in theirs.
 
+use super::adjacency::WINDOW;
 use super::numbers::{DenseIndex, Slot};
 use super::step::Step;
+use super::tag::Tag;
 use crate::memory::prefetch;
-use crate::update::UpdateKind;
 
 /// The steps whose places are requested together, before any is written.
 const PLACED_AT_ONCE: usize = 256;
 
 /// A [`Step`] without its slot, in half the room.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub(super) other: DenseIndex,
-    /// The position above the two flags, in 24 bits.
-    tag: [u8; 3],
-    kind: UpdateKind,
+pub(crate) struct Entry {
+    pub(crate) other: DenseIndex,
+    pub(crate) tag: Tag,
 }
 
 impl Entry {
-    const BLANK: Self = Self {
-        other: DenseIndex::NONE,
-        tag: [0; 3],
-        kind: UpdateKind::RemoveEdge,
-    };
-
     #[inline(always)]
-    fn of(step: Step) -> Self {
-        let tag = step.position << 2 | u32::from(step.ruled) << 1 | u32::from(step.first);
-        let [a, b, c, _] = tag.to_le_bytes();
-        Self {
-            other: step.other,
-            tag: [a, b, c],
-            kind: step.kind,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn step(self, slot: Slot) -> Step {
-        let [a, b, c] = self.tag;
-        let tag = u32::from_le_bytes([a, b, c, 0]);
-        Step {
-            slot,
-            other: self.other,
-            position: tag >> 2,
-            kind: self.kind,
-            first: tag & 1 != 0,
-            ruled: tag & 2 != 0,
-        }
+    pub(crate) fn step(self, slot: Slot) -> Step {
+        self.tag.step(slot, self.other)
     }
 }
 
@@ -69,12 +42,20 @@ pub(crate) struct Grouping {
 }
 
 impl Grouping {
-    /// The positions of steps must be below this.
-    pub(crate) const POSITIONS: usize = 1 << 22;
+    /// Groups the steps with these slots and entries, of a shard that has given out so many slots.
+    #[inline]
+    pub(crate) fn sort(
+        &mut self,
+        slots: &[Slot],
+        entries: impl Iterator<Item = Entry>,
+        given_out: u32,
+    ) {
+        self.lay_out(slots, given_out);
+        self.place(slots, entries);
+    }
 
-    /// Makes room for steps with these slots, of a shard that has given out so many.
     #[inline(never)]
-    pub(crate) fn lay_out(&mut self, slots: &[Slot], given_out: u32) {
+    fn lay_out(&mut self, slots: &[Slot], given_out: u32) {
         self.cursors.clear();
         self.cursors.resize(given_out as usize + 1, 0);
         let cursors = &mut self.cursors[..];
@@ -93,41 +74,49 @@ impl Grouping {
             count += usize::from(len > 0);
         }
         self.groups.truncate(count);
-        self.entries.resize(slots.len(), Entry::BLANK);
+        let (other, tag) = (DenseIndex::NONE, Tag::default());
+        self.entries.resize(slots.len(), Entry { other, tag });
     }
 
-    /// Adds the next of the steps that were laid out.
     #[inline(never)]
-    pub(crate) fn add(&mut self, steps: &[Step]) {
+    fn place(&mut self, slots: &[Slot], mut given: impl Iterator<Item = Entry>) {
         let (cursors, entries) = (&mut self.cursors[..], &mut self.entries[..]);
         let last = cursors.len() - 1;
-        for steps in steps.chunks(PLACED_AT_ONCE) {
+        for slots in slots.chunks(PLACED_AT_ONCE) {
             let mut places = [0; PLACED_AT_ONCE];
-            for (step, place) in steps.iter().zip(&mut places) {
-                let cursor = &mut cursors[last.min(step.slot.0 as usize)];
+            for (slot, place) in slots.iter().zip(&mut places) {
+                let cursor = &mut cursors[last.min(slot.0 as usize)];
                 *place = *cursor;
                 *cursor += 1;
                 prefetch(entries.as_ptr().wrapping_add(*place as usize));
             }
-            for (&step, place) in steps.iter().zip(places) {
-                entries[place as usize] = Entry::of(step);
+            for (&place, entry) in places[..slots.len()].iter().zip(&mut given) {
+                entries[place as usize] = entry;
             }
         }
     }
 
-    /// All steps, by slot.
-    pub(super) fn steps(&self) -> impl Iterator<Item = Step> {
-        let mut start = 0;
-        self.groups.iter().flat_map(move |&Group { slot, end }| {
-            let entries = &self.entries[std::mem::replace(&mut start, end as usize)..end as usize];
-            entries.iter().map(move |entry| entry.step(slot))
-        })
+    /// Hands out all steps by slot, a window at a time.
+    #[inline]
+    pub(super) fn for_each_window(&self, mut visit: impl FnMut(&[Step])) {
+        let (mut steps, mut group) = (Vec::with_capacity(WINDOW), 0);
+        for (start, entries) in (0..).step_by(WINDOW).zip(self.entries.chunks(WINDOW)) {
+            steps.clear();
+            // Groups are short, so a loop for each would mispredict its end.
+            steps.extend(entries.iter().enumerate().map(|(at, entry)| {
+                let Group { slot, end } = self.groups[group];
+                group += usize::from(start + at + 1 == end as usize);
+                entry.step(slot)
+            }));
+            visit(&steps);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::update::UpdateKind;
 
     #[test]
     fn grouping_is_a_stable_sort_by_slot() {
@@ -138,16 +127,23 @@ mod tests {
                     .filter(|it| it.0 < slots)
                     .unwrap_or(Slot::NONE),
                 other: DenseIndex(rng.u32(..)),
-                position: rng.u32(..Grouping::POSITIONS as u32),
+                position: rng.u32(..Tag::POSITIONS as u32),
                 kind: [UpdateKind::InsertEdge, UpdateKind::SetEdgeValue][rng.usize(..2)],
                 first: rng.bool(),
                 ruled: rng.bool(),
             };
             let mut steps: Vec<_> = (0..len).map(step).collect();
-            grouping.lay_out(&Vec::from_iter(steps.iter().map(|it| it.slot)), slots);
-            steps.chunks(300).for_each(|some| grouping.add(some));
+            let entry = |step: &Step| {
+                let (other, tag) = (step.other, Tag::new(step.position, step.kind, step.ruled));
+                let tag = if step.first { tag.first() } else { tag };
+                Entry { other, tag }
+            };
+            let own = Vec::from_iter(steps.iter().map(|it| it.slot));
+            grouping.sort(&own, steps.iter().map(entry), slots);
             steps.sort_by_key(|step| step.slot);
-            assert_eq!(Vec::from_iter(grouping.steps()), steps);
+            let mut grouped = Vec::new();
+            grouping.for_each_window(|window| grouped.extend_from_slice(window));
+            assert_eq!(grouped, steps);
         }
     }
 }

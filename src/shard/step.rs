@@ -2,7 +2,7 @@
 
 use super::numbers::{DenseIndex, Slot};
 use crate::error::Refusal;
-use crate::update::{Update, UpdateKind};
+use crate::update::{Rule, Update, UpdateKind};
 
 /// A half that is ready to be applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,12 +41,18 @@ impl Step {
             ruled: update.rule.is_some(),
         }
     }
+
+    /// The kind of a step that has another end and no rule.
+    #[inline(always)]
+    pub(super) fn plain_kind(&self) -> Option<UpdateKind> {
+        (self.other != DenseIndex::NONE && !self.ruled).then_some(self.kind)
+    }
 }
 
 /// Whether an update changed the graph, or why it was refused.
 pub(crate) type Outcome = Result<bool, Refusal>;
 
-/// The updates that steps come from, which a shard looks at only for their values.
+/// The updates that steps come from, which a shard looks at only for their values and rules.
 pub(crate) trait Sources<V, E> {
     fn update(&self, position: u32) -> &Update<V, E>;
 
@@ -58,6 +64,17 @@ pub(crate) trait Sources<V, E> {
     {
         let value = self.update(position).payload.edge();
         value.expect("an update that writes an edge's value carries one")
+    }
+
+    #[inline]
+    fn rule(&self, step: &Step) -> Option<Rule<V, E>> {
+        step.ruled.then(|| self.update(step.position).rule())?
+    }
+
+    /// What [`Self::edge_value`] will read, for a prefetch.
+    #[inline]
+    fn edge_value_address(&self, position: u32) -> *const u8 {
+        (&raw const self.update(position).payload).cast()
     }
 }
 

@@ -7,8 +7,8 @@ use std::ops::Range;
 use std::ptr;
 
 use super::adjacency::{HeadStart, WINDOW};
-use super::apply::change_in_place;
 use super::grouping::{Entry, Group, Grouping};
+use super::in_place::{change_in_place, change_inline, change_table};
 use super::numbers::Slot;
 use super::state::Shard;
 use super::step::{Outcome, Sources, Step};
@@ -43,12 +43,7 @@ impl<V: Value, E: Value> Shard<V, E> {
     ) {
         if size_of::<E>() > 0 {
             // Where a value lies shows only in its line, so values need a window's stages.
-            let (mut steps, mut window) = (grouping.steps(), Vec::with_capacity(WINDOW));
-            for _ in grouping.entries.chunks(WINDOW) {
-                window.clear();
-                window.extend(steps.by_ref().take(WINDOW));
-                self.apply_all(&window, sources, &mut report);
-            }
+            grouping.for_each_window(|window| self.apply_all(window, sources, &mut report));
             return;
         }
         let (mut groups, mut homes) = (&grouping.groups[..], [ptr::null(); _]);
@@ -110,19 +105,36 @@ impl<V: Value, E: Value> Shard<V, E> {
         sources: &impl Sources<V, E>,
         report: &mut impl FnMut(&Step, Outcome),
     ) -> usize {
+        let mut steps = entries[run.clone()]
+            .iter()
+            .zip(&homes[run.start + LINES_AHEAD..]);
+        /// A loop for each form of set, so that none asks for the form again.
+        macro_rules! while_in_place {
+            (|$step:ident| $change:expr) => {
+                for (entry, &home) in &mut steps {
+                    // With the next line, where a search goes on if the home is full.
+                    prefetch(home);
+                    prefetch(home.wrapping_add(1));
+                    let $step = &entry.step(slot);
+                    let Some(changed) = $change else { break };
+                    report($step, Ok(changed));
+                    run.start += 1;
+                }
+            };
+        }
         self.try_change_set(
             slot,
             #[inline(always)]
             |set| {
-                while !run.is_empty() {
-                    // With the next line, where a search goes on if the home is full.
-                    let home = homes[run.start % WINDOW + LINES_AHEAD];
-                    prefetch(home);
-                    prefetch(home.wrapping_add(1));
-                    let step = entries[run.start].step(slot);
-                    let changed = change_in_place(set, &step, HeadStart::NONE, sources)?;
-                    report(&step, Ok(changed));
-                    run.start += 1;
+                if set.is_inline() {
+                    while_in_place!(|step| change_inline(set, step, sources));
+                } else if set.is_hub() {
+                    while_in_place!(|step| change_in_place(set, step, HeadStart::NONE, sources));
+                } else {
+                    set.edit_table(
+                        #[inline(always)]
+                        |table| while_in_place!(|step| change_table(table, step, sources)),
+                    );
                 }
                 Some(())
             },

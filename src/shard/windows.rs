@@ -4,8 +4,8 @@ use std::hint::select_unpredictable;
 use std::mem;
 
 use super::adjacency::{HeadStart, Searches, WINDOW};
-use super::apply::change_in_place;
 use super::direction::Direction::{Incoming, Outgoing};
+use super::in_place::change_in_place;
 use super::state::Shard;
 use super::step::{Outcome, Sources, Step};
 use crate::memory::{prefetch, prefetch_bulk};
@@ -15,7 +15,7 @@ use crate::update::{UpdateKind, Value};
 const FLAGS: usize = 1024;
 
 /// A window's lines wait in the second-level cache, and are moved to the first so many steps ahead.
-const AHEAD: usize = 4;
+const AHEAD: usize = 8;
 
 impl<V: Value, E: Value> Shard<V, E> {
     /// Applies steps in order, and reports the outcome of each.
@@ -36,7 +36,12 @@ impl<V: Value, E: Value> Shard<V, E> {
             }
             for (at, (step, &start)) in window.iter().zip(&starts).enumerate() {
                 if let Some(next) = window.get(at + AHEAD) {
-                    prefetch(starts[(at + AHEAD) % WINDOW].line);
+                    let ahead = &starts[(at + AHEAD) % WINDOW];
+                    prefetch(ahead.line);
+                    if size_of::<E>() > 0 {
+                        prefetch(ahead.value);
+                        prefetch(sources.edge_value_address(next.position));
+                    }
                     self.view
                         .record(next.slot)
                         .inspect(|record| record.prefetch());
@@ -77,7 +82,7 @@ impl<V: Value, E: Value> Shard<V, E> {
                 .record(step.slot)
                 .inspect(|record| record.prefetch_bulk());
             if size_of::<E>() > 0 {
-                prefetch_bulk(&raw const sources.update(step.position).payload);
+                prefetch_bulk(sources.edge_value_address(step.position));
             }
         }
         let records = (window.iter().enumerate())

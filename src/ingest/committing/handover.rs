@@ -18,7 +18,7 @@
 use super::routing::{Half, Routed, halves_of, lay_out};
 use crate::memory::prefetch;
 use crate::shard::{
-    DenseIndex, MAX_SHARDS, Partition, RESOLVED_AT_ONCE, Shard, ShardId, Slot, Step,
+    DenseIndex, Entry, MAX_SHARDS, Partition, RESOLVED_AT_ONCE, Shard, ShardId, Slot, Step, Tag,
 };
 use crate::update::Value;
 
@@ -29,8 +29,9 @@ const AHEAD: usize = 48;
 #[derive(Default)]
 #[repr(align(128))]
 pub(super) struct Resolved {
-    /// The slot and the partner of each half.
-    slots: Vec<Slot>,
+    /// The slot, the tag and the partner of each half.
+    pub(super) slots: Vec<Slot>,
+    tags: Vec<Tag>,
     partners: Vec<ShardId>,
     /// The list for shard `s` lies from `bounds[s]` to `bounds[s + 1]`.
     lists: Vec<DenseIndex>,
@@ -52,6 +53,7 @@ impl Resolved {
             *self = Self::default();
         }
         self.slots.clear();
+        self.tags.clear();
         self.partners.clear();
         let mut pending = Vec::new();
         for mut halves in halves_of(routed, me) {
@@ -84,51 +86,39 @@ impl Resolved {
     }
 
     fn resolve<V: Value, E: Value>(&mut self, shard: &mut Shard<V, E>, halves: &[Half]) {
-        self.partners.extend(halves.iter().map(|half| half.partner));
-        let wanted = |half: &Half| (half.id, half.kind.is_insert());
+        let wanted = |half: &Half| (half.id, half.tag.kind().is_insert());
         shard.resolve_all(halves, wanted, &mut self.slots);
+        self.tags.extend(halves.iter().map(|half| half.tag));
+        self.partners.extend(halves.iter().map(|half| half.partner));
     }
 }
 
-/// Turns one shard's halves into steps. It must be given all of them, in order.
-pub(super) struct Steps<'a> {
-    me: ShardId,
-    slots: &'a [Slot],
-    /// Each shard's list for this one, and how far it has been read.
-    lists: Vec<(&'a [DenseIndex], usize)>,
-}
-
-impl<'a> Steps<'a> {
-    pub(super) fn new(resolved: &'a [Resolved], me: ShardId) -> Self {
-        let slots = &resolved[me.get()].slots;
-        let list = |from: &'a Resolved| {
+/// One shard's halves in order, each with the index of its other end.
+#[inline]
+pub(super) fn entries_of(resolved: &[Resolved], me: ShardId) -> impl Iterator<Item = Entry> {
+    let own = &resolved[me.get()];
+    // Each shard's list for this one, and how far it has been read.
+    let mut lists: Vec<_> = (resolved.iter().take_while(|_| !own.slots.is_empty()))
+        .map(|from| {
             let [start, end] = [me.get(), me.get() + 1].map(|at| from.bounds[at] as usize);
             (&from.lists[start..end], 0)
-        };
-        let lists = resolved
-            .iter()
-            .take_while(|_| !slots.is_empty())
-            .map(list)
-            .collect();
-        Self { me, slots, lists }
-    }
-
-    /// The slots of the steps still to come.
-    pub(super) fn slots(&self) -> &'a [Slot] {
-        self.slots
-    }
-
-    #[inline(never)]
-    pub(super) fn append(&mut self, halves: &[Half], steps: &mut Vec<Step>) {
-        let slots;
-        (slots, self.slots) = self.slots.split_at(halves.len());
-        let (me, lists) = (self.me, &mut self.lists[..]);
-        steps.extend(halves.iter().zip(slots).map(|(half, &slot)| {
-            let (list, read) = &mut lists[half.partner.get()];
-            let other = list[*read ^ usize::from(half.partner == me)];
+        })
+        .collect();
+    (own.tags.iter().zip(&own.partners)).map(
+        #[inline(always)]
+        move |(&tag, &partner)| {
+            let (list, read) = &mut lists[partner.get()];
+            let other = list[*read ^ usize::from(partner == me)];
             prefetch(list.as_ptr().wrapping_add(*read + AHEAD));
             *read += 1;
-            half.step(slot, other)
-        }));
-    }
+            Entry { other, tag }
+        },
+    )
+}
+
+/// The same with their slots.
+#[inline]
+pub(super) fn steps_of(resolved: &[Resolved], me: ShardId) -> impl Iterator<Item = Step> {
+    let slots = resolved[me.get()].slots.iter();
+    (slots.zip(entries_of(resolved, me))).map(|(&slot, entry)| entry.step(slot))
 }

@@ -5,6 +5,7 @@ mod answers;
 mod bulletin;
 mod committer;
 mod counters;
+mod extract;
 mod handover;
 mod pace;
 #[cfg(feature = "io")]
@@ -13,6 +14,7 @@ mod rounds;
 mod routing;
 #[cfg(feature = "io")]
 mod rows;
+mod runs;
 mod serial;
 mod shared;
 mod shrinking;

@@ -5,27 +5,29 @@
 
 use std::time::{Duration, Instant};
 
-use super::handover::{Resolved, Steps};
-use super::routing::{RUN, Routed, Runs, halves_of, split};
+use super::extract::Extract;
+use super::handover::{Resolved, entries_of, steps_of};
+use super::routing::{RUN, Routed};
+use super::runs::{Runs, split};
 use super::serial::Shards;
 use crate::error::{Refusal, StoreError};
 use crate::health::Health;
 use crate::ingest::waiting::Receipt;
-use crate::shard::{Digest, Grouping, Outcome, Partition, Shard, ShardId, Step};
+use crate::shard::{Digest, Grouping, Outcome, Partition, Shard, ShardId, Step, Tag};
 use crate::sync::Workers;
 use crate::update::{Update, Value};
 
 const RUNS_PER_ROUND: usize = 288;
-const _: () = assert!(RUNS_PER_ROUND * RUN <= Grouping::POSITIONS);
+const _: () = assert!(RUNS_PER_ROUND * RUN <= Tag::POSITIONS);
 
-/// The steps that a shard gathers before it applies them, so that windows are full however many shards there are.
+/// The steps that a shard unpacks before it applies them: a few windows.
 const STEPS_AT_ONCE: usize = 1024;
 
 /// One shard's part in a round.
 #[derive(Default)]
 #[repr(align(128))]
 struct Inbox {
-    /// Those not applied yet: a few runs' worth, or all if the round removes a vertex.
+    /// Those not applied yet: a few windows, or all if the round removes a vertex.
     steps: Vec<Step>,
     /// What it sends to others.
     notices: Vec<(ShardId, Step)>,
@@ -37,21 +39,33 @@ struct Inbox {
 /// What became of the updates whose first end is in one shard.
 #[derive(Default)]
 struct Outcomes {
-    /// For each run, the updates that changed the graph.
-    applied: Vec<u32>,
+    /// For each run, the updates that had nothing to do, which are fewer than those that changed the graph.
+    unchanged: Vec<u32>,
     refusals: Vec<(u32, Refusal)>,
     /// Whether the shard has had steps in this epoch.
     is_touched: bool,
 }
 
 /// The buffers that one round leaves to the next.
-#[derive(Default)]
-pub(super) struct Rounds {
+pub(super) struct Rounds<V, E> {
     routed: Vec<Routed>,
+    extracts: Vec<Extract<V, E>>,
     resolved: Vec<Resolved>,
     inboxes: Vec<Inbox>,
     /// As many as threads have needed at once. The lock orders nothing else, so loom need not see it.
     groupings: parking_lot::Mutex<Vec<Grouping>>,
+}
+
+impl<V, E> Default for Rounds<V, E> {
+    fn default() -> Self {
+        Self {
+            routed: Vec::new(),
+            extracts: Vec::new(),
+            resolved: Vec::new(),
+            inboxes: Vec::new(),
+            groupings: parking_lot::Mutex::default(),
+        }
+    }
 }
 
 /// Runs the passes of an epoch, and times them.
@@ -77,9 +91,9 @@ impl Passes<'_> {
     }
 }
 
-impl Rounds {
+impl<V: Value, E: Value> Rounds<V, E> {
     /// Applies the batches, counts their outcomes in `receipts`, and settles the shards.
-    pub(super) fn apply<V: Value, E: Value>(
+    pub(super) fn apply(
         &mut self,
         shards: &mut Shards<V, E>,
         batches: &[&[Update<V, E>]],
@@ -98,12 +112,8 @@ impl Rounds {
         self.inboxes.resize_with(shards.all.len(), Inbox::default);
         while runs.peek().is_some() {
             let (list, origins): (Vec<_>, Vec<_>) = runs.by_ref().take(RUNS_PER_ROUND).unzip();
-            self.round(
-                &mut shards.all,
-                &Runs::new(&list),
-                runs.peek().is_none(),
-                passes,
-            )?;
+            self.route_and_resolve(&mut shards.all, &list, passes)?;
+            self.notify_and_apply(&mut shards.all, &list, runs.peek().is_none(), passes)?;
             self.count(&list, &origins, receipts);
         }
         for (shard, inbox) in self.inboxes.iter_mut().enumerate() {
@@ -115,19 +125,21 @@ impl Rounds {
         Ok(())
     }
 
-    fn round<V: Value, E: Value>(
+    fn route_and_resolve(
         &mut self,
         shards: &mut [Shard<V, E>],
-        runs: &Runs<'_, V, E>,
-        is_last: bool,
+        runs: &[&[Update<V, E>]],
         passes: &mut Passes<'_>,
     ) -> Result<(), StoreError> {
-        let (partition, count) = (passes.partition, runs.list.len());
+        let (partition, count) = (passes.partition, runs.len());
         if self.routed.len() < count {
             self.routed.resize_with(count, Routed::default);
+            self.extracts.resize_with(count, Extract::default);
         }
-        passes.run(&mut self.routed[..count], |run, routed| {
-            routed.fill(run, runs.list[run], partition)
+        let mut tasks: Vec<_> = self.routed.iter_mut().zip(&mut self.extracts).collect();
+        passes.run(&mut tasks[..count], |run, (routed, extract)| {
+            routed.fill(run, runs[run], partition);
+            extract.fill(runs[run], routed.has_rules);
         })?;
 
         let routed = &self.routed[..count];
@@ -135,17 +147,25 @@ impl Rounds {
         let mut tasks: Vec<_> = shards.iter_mut().zip(&mut self.resolved).collect();
         passes.run(&mut tasks, |me, (shard, resolved)| {
             resolved.fill(shard, ShardId::new(me), partition, routed)
-        })?;
+        })
+    }
 
-        let (resolved, groupings) = (&self.resolved, &self.groupings);
+    fn notify_and_apply(
+        &mut self,
+        shards: &mut [Shard<V, E>],
+        runs: &[&[Update<V, E>]],
+        is_last: bool,
+        passes: &mut Passes<'_>,
+    ) -> Result<(), StoreError> {
+        let (count, runs) = (runs.len(), &Runs::new(runs, &self.extracts));
+        let (routed, resolved, groupings) =
+            (&self.routed[..count], &self.resolved, &self.groupings);
         let mut tasks: Vec<_> = shards.iter_mut().zip(&mut self.inboxes).collect();
         let removes_vertices = routed.iter().any(|routed| routed.removes_vertices);
         let mut sent = Vec::new();
         if removes_vertices {
             passes.run(&mut tasks, |me, (shard, inbox)| {
-                let me = ShardId::new(me);
-                let mut steps = Steps::new(resolved, me);
-                halves_of(routed, me).for_each(|halves| steps.append(halves, &mut inbox.steps));
+                inbox.steps.extend(steps_of(resolved, ShardId::new(me)));
                 inbox.notices = shard.notices(&inbox.steps);
             })?;
             sent.extend(
@@ -158,31 +178,25 @@ impl Rounds {
 
         passes.run(&mut tasks, |me, (shard, inbox)| {
             let me = ShardId::new(me);
-            inbox.outcomes.applied.clear();
-            inbox.outcomes.applied.resize(count, 0);
-            let mut steps = Steps::new(resolved, me);
+            inbox.outcomes.unchanged.clear();
+            inbox.outcomes.unchanged.resize(count, 0);
+            let slots = &resolved[me.get()].slots;
             if removes_vertices {
                 inbox.receive(me, &sent);
-            } else if shard.is_worth_sweeping(steps.slots().len()) {
+                inbox.apply(shard, runs);
+                inbox.steps.shrink_to(STEPS_AT_ONCE);
+            } else if shard.is_worth_sweeping(slots.len()) {
                 let mut grouping = groupings.lock().pop().unwrap_or_default();
-                grouping.lay_out(steps.slots(), shard.view().slots());
-                for halves in halves_of(routed, me) {
-                    steps.append(halves, &mut inbox.steps);
-                    grouping.add(&inbox.steps);
-                    inbox.steps.clear();
-                }
+                grouping.sort(slots, entries_of(resolved, me), shard.view().slots());
                 shard.sweep(&grouping, runs, inbox.outcomes.counter());
                 groupings.lock().push(grouping);
             } else {
-                for halves in halves_of(routed, me) {
-                    steps.append(halves, &mut inbox.steps);
-                    if inbox.steps.len() >= STEPS_AT_ONCE {
-                        inbox.apply(shard, runs);
-                    }
+                let mut steps = steps_of(resolved, me);
+                for some in slots.chunks(STEPS_AT_ONCE) {
+                    inbox.steps.extend(steps.by_ref().take(some.len()));
+                    inbox.apply(shard, runs);
                 }
             }
-            inbox.apply(shard, runs);
-            inbox.steps.shrink_to(STEPS_AT_ONCE + 2 * RUN);
             if is_last && inbox.outcomes.is_touched {
                 inbox.digest = Some(shard.settle());
             }
@@ -202,18 +216,15 @@ impl Rounds {
             .for_each(|inbox| refusals.append(&mut inbox.outcomes.refusals));
         refusals.sort_by_key(|refusal| refusal.0);
         for (run, &(batch, _)) in origins.iter().enumerate() {
-            let applied = self
-                .inboxes
-                .iter()
-                .map(|inbox| inbox.outcomes.applied[run] as usize)
-                .sum::<usize>();
-            receipts[batch].applied += applied;
-            receipts[batch].unchanged += runs[run].len() - applied;
+            let of_run = |inbox: &Inbox| inbox.outcomes.unchanged[run] as usize;
+            let unchanged: usize = self.inboxes.iter().map(of_run).sum();
+            receipts[batch].unchanged += unchanged;
+            receipts[batch].applied += runs[run].len() - unchanged;
         }
         for (position, reason) in refusals {
             let (run, at) = split(position);
             let (batch, start) = origins[run];
-            receipts[batch].unchanged -= 1;
+            receipts[batch].applied -= 1;
             receipts[batch].count(start + at, Err(reason));
         }
     }
@@ -246,10 +257,11 @@ impl Outcomes {
     /// Takes the outcomes of some steps.
     fn counter(&mut self) -> impl FnMut(&Step, Outcome) {
         self.is_touched = true;
-        let (applied, refusals) = (&mut self.applied[..], &mut self.refusals);
+        let (unchanged, refusals) = (&mut self.unchanged[..], &mut self.refusals);
         #[inline(always)]
         move |step, outcome| match outcome {
-            Ok(changed) => applied[split(step.position).0] += u32::from(changed & step.first),
+            Ok(true) => {}
+            Ok(false) => unchanged[split(step.position).0] += u32::from(step.first),
             Err(reason) if step.first => refusals.push((step.position, reason)),
             Err(_) => {}
         }

@@ -2,7 +2,7 @@
 //! number of runs can be routed at once.
 
 use crate::memory::prefetch_bulk;
-use crate::shard::{DenseIndex, Hashed, MAX_SHARDS, Partition, ShardId, Slot, Sources, Step};
+use crate::shard::{Hashed, MAX_SHARDS, Partition, ShardId, Tag};
 use crate::update::{Update, UpdateKind};
 
 /// The most updates in a run: few enough that its halves stay in a core's cache while they are sorted.
@@ -12,80 +12,9 @@ pub(super) const RUN: usize = 2048;
 #[derive(Clone, Copy)]
 pub(super) struct Half {
     pub(super) id: Hashed,
-    /// The update's position, above the flags [`Half::FIRST`] and [`Half::RULED`].
-    tag: u32,
+    pub(super) tag: Tag,
     /// The shard of the other half.
     pub(super) partner: ShardId,
-    pub(super) kind: UpdateKind,
-}
-
-const _: () = assert!(size_of::<Half>() == 16);
-
-impl Half {
-    const FIRST: u32 = 1;
-    const RULED: u32 = 2;
-
-    #[inline(always)]
-    pub(super) fn step(self, slot: Slot, other: DenseIndex) -> Step {
-        Step {
-            slot,
-            other,
-            position: self.tag >> 2,
-            kind: self.kind,
-            first: self.tag & Self::FIRST != 0,
-            ruled: self.tag & Self::RULED != 0,
-        }
-    }
-
-    /// No vertex has an edge to itself, so removing that is a half that does nothing.
-    fn blank(&mut self) {
-        (self.kind, self.tag) = (UpdateKind::RemoveEdge, self.tag & !Self::RULED);
-    }
-}
-
-/// The runs of one round. Update `i` of run `r` has the position `r * RUN + i`.
-pub(super) struct Runs<'a, V, E> {
-    pub(super) list: &'a [&'a [Update<V, E>]],
-    /// Values of no size are all alike, so this one stands for all, and no update is loaded for it.
-    any_edge: Option<&'a E>,
-}
-
-impl<'a, V, E> Runs<'a, V, E> {
-    pub(super) fn new(list: &'a [&'a [Update<V, E>]]) -> Self {
-        let mut updates = list
-            .iter()
-            .flat_map(|run| run.iter())
-            .take_while(|_| size_of::<E>() == 0);
-        let any_edge = updates.find_map(|update| update.payload.edge());
-        Self { list, any_edge }
-    }
-}
-
-/// The run of a position, and the place in that run.
-#[inline]
-pub(super) fn split(position: u32) -> (usize, usize) {
-    (position as usize / RUN, position as usize % RUN)
-}
-
-impl<V, E> Sources<V, E> for Runs<'_, V, E> {
-    #[inline]
-    fn update(&self, position: u32) -> &Update<V, E> {
-        let (run, at) = split(position);
-        &self.list[run][at]
-    }
-
-    #[inline]
-    fn edge_value<'a>(&'a self, position: u32) -> &'a E
-    where
-        V: 'a,
-    {
-        let value = if size_of::<E>() == 0 {
-            self.any_edge
-        } else {
-            self.update(position).payload.edge()
-        };
-        value.expect("an update that writes an edge's value carries one")
-    }
 }
 
 /// One run, routed. Its buffers serve round after round.
@@ -98,6 +27,7 @@ pub(super) struct Routed {
     /// Their positions. They are refused here.
     pub(super) self_loops: Vec<u32>,
     pub(super) removes_vertices: bool,
+    pub(super) has_rules: bool,
 }
 
 /// Turns counts into the starts of their groups, and lists those with the end of the last.
@@ -121,19 +51,11 @@ impl Routed {
         partition: Partition,
     ) {
         if self.halves.len() < 2 * updates.len() {
-            let (id, partner, kind) = (partition.hash(0), ShardId::new(0), UpdateKind::RemoveEdge);
-            self.halves.resize(
-                2 * updates.len(),
-                Half {
-                    id,
-                    tag: 0,
-                    partner,
-                    kind,
-                },
-            );
+            let (id, tag, partner) = (partition.hash(0), Tag::default(), ShardId::new(0));
+            (self.halves).resize(2 * updates.len(), Half { id, tag, partner });
         }
         self.self_loops.clear();
-        self.removes_vertices = false;
+        (self.removes_vertices, self.has_rules) = (false, false);
 
         let (mut cursors, halves) = ([0_u32; MAX_SHARDS], &mut self.halves[..]);
         let hash = |(update, room): (&Update<V, E>, &[Half; 2])| {
@@ -151,36 +73,23 @@ impl Routed {
         lay_out(&mut cursors[..partition.shards()], &mut self.bounds);
 
         for (position, (update, [u, v])) in ((run * RUN) as u32..).zip(updates.iter().zip(ids)) {
-            let (kind, owners) = (update.kind, [partition.owner(u), partition.owner(v)]);
-            let tag = position << 2
-                | if update.rule.is_some() {
-                    Half::RULED
-                } else {
-                    0
-                };
-            let mut first = Half {
-                id: u,
-                tag: tag | Half::FIRST,
-                partner: owners[1],
-                kind,
-            };
-            let mut second = Half {
-                id: v,
-                tag,
-                partner: owners[0],
-                kind,
-            };
+            let owners = [partition.owner(u), partition.owner(v)];
+            let tag = Tag::new(position, update.kind, update.rule.is_some());
+            let mut tags = [tag.first(), tag];
+            self.has_rules |= update.rule.is_some();
             if u == v {
-                second.blank();
-                self.removes_vertices |= kind == UpdateKind::RemoveVertex;
+                // No vertex has an edge to itself, so removing that is a half that does nothing.
+                tags[1] = Tag::new(position, UpdateKind::RemoveEdge, false);
+                self.removes_vertices |= update.kind == UpdateKind::RemoveVertex;
                 if update.is_self_loop() {
-                    first.blank();
+                    tags[0] = tags[1];
                     self.self_loops.push(position);
                 }
             }
-            for (owner, half) in [(owners[0], first), (owners[1], second)] {
+            for (end, id) in [(0, u), (1, v)] {
+                let (owner, partner, tag) = (owners[end], owners[1 - end], tags[end]);
                 let cursor = &mut cursors[owner.get() % MAX_SHARDS];
-                halves[*cursor as usize] = half;
+                halves[*cursor as usize] = Half { id, tag, partner };
                 *cursor += 1;
             }
         }

@@ -38,7 +38,7 @@ pub(crate) struct CommitState<V, E> {
     pub(super) sequence: u64,
     totals: Totals,
     pub(super) shards: Shards<V, E>,
-    pub(super) rounds: Rounds,
+    pub(super) rounds: Rounds<V, E>,
     snapshots: Vec<WeakSnapshot<V, E>>,
 }
 

@@ -8,7 +8,7 @@ use super::builder::Builder;
 use super::searches::HeadStart;
 use super::set::{Form, INLINE, Part, Set};
 use super::table::{self, MAX_LEN, Search};
-use crate::memory::Edit;
+use crate::memory::{Edit, Editor};
 use crate::shard::numbers::DenseIndex;
 use crate::update::Value;
 
@@ -26,9 +26,8 @@ impl<E> Set<E> {
     }
 }
 
-impl<E: Value> Edit<'_, Set<E>> {
-    /// Inserts `key` unless it is present, and tells whether it did; or gives up, unless that takes
-    /// only a table that is the set's own and has room.
+impl<E> Editor<'_, E> {
+    /// Inserts `key` unless it is present, and tells whether it did; or gives up, if there is no room.
     #[inline(always)]
     pub(crate) fn try_insert(
         &mut self,
@@ -36,18 +35,94 @@ impl<E: Value> Edit<'_, Set<E>> {
         start: HeadStart,
         value: impl FnOnce() -> E,
     ) -> Option<bool> {
-        let inserted = self.editor(key)?.by_width(
+        match self.table().search_after(key, start.skipped.into()) {
+            Search::Found(_) => Some(false),
+            Search::Vacant { line, displacement } if self.table().takes(key, displacement) => {
+                self.push(line, key, value());
+                Some(true)
+            }
+            _ => None,
+        }
+    }
+
+    /// Removes `key` if its value `is_due`, and tells whether it did; or gives up, if the table might
+    /// have to shrink.
+    #[inline(always)]
+    pub(crate) fn try_remove(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        start: HeadStart,
+        is_due: impl FnOnce(&E) -> bool,
+    ) -> Option<bool> {
+        if self.table().len() <= BACK_INLINE + 1 || self.table().is_sparse_without_one() {
+            return None;
+        }
+        let Search::Found(place) = self.table().search_after(key, start.skipped.into()) else {
+            return Some(false);
+        };
+        let is_due = is_due(&self.table().values(place.line)[place.lane]);
+        if is_due {
+            drop(self.remove(place));
+        }
+        Some(is_due)
+    }
+}
+
+impl<E: Value> Edit<'_, Set<E>> {
+    /// Lets `change` at the table of a set that is one, unless that is shared.
+    #[inline(always)]
+    pub(crate) fn edit_table(&mut self, change: impl FnOnce(&mut Editor<'_, E>)) {
+        debug_assert!(!self.is_hub());
+        let Some(editor) = self.editor(0) else { return };
+        let before = editor.table().len();
+        let after = editor.by_width(
             #[inline(always)]
-            |mut editor| match editor.table().search_after(key, start.skipped.into()) {
-                Search::Found(_) => Some(false),
-                Search::Vacant { line, displacement }
-                    if editor.table().takes(key, displacement) =>
-                {
-                    editor.push(line, key, value());
-                    Some(true)
-                }
-                _ => None,
+            |mut editor| {
+                change(&mut editor);
+                editor.table().len()
             },
+        );
+        self.count(after as i64 - before as i64);
+    }
+
+    /// Inserts `key` unless it is present, and tells whether it did; or gives up, unless the set is
+    /// inline and has room.
+    #[inline(always)]
+    pub(crate) fn try_insert_inline(
+        &mut self,
+        DenseIndex(key): DenseIndex,
+        value: impl FnOnce() -> E,
+    ) -> Option<bool> {
+        match self.form() {
+            Form::Inline(inline) if inline.find(key).is_some() => return Some(false),
+            Form::Inline(inline) if inline.len < INLINE => self.push_inline(key, value()),
+            _ => return None,
+        }
+        Some(true)
+    }
+
+    /// Removes `key`, and tells whether it was present; or gives up, unless the set is inline.
+    #[inline(always)]
+    pub(crate) fn try_remove_inline(&mut self, DenseIndex(key): DenseIndex) -> Option<bool> {
+        let Form::Inline(inline) = self.form() else {
+            return None;
+        };
+        let removed = inline.find(key).map(|at| self.swap_remove_inline(at));
+        Some(removed.is_some())
+    }
+
+    /// Inserts `key` unless it is present, and tells whether it did; or gives up, unless that takes
+    /// only a table that is the set's own and has room.
+    #[inline(always)]
+    pub(crate) fn try_insert(
+        &mut self,
+        key: DenseIndex,
+        start: HeadStart,
+        value: impl FnOnce() -> E,
+    ) -> Option<bool> {
+        let inserted = self.editor(key.0)?.by_width(
+            #[inline(always)]
+            |mut editor| editor.try_insert(key, start, value),
         )?;
         self.count(inserted.into());
         Some(inserted)
@@ -115,31 +190,21 @@ impl<E: Value> Edit<'_, Set<E>> {
         block.rebuild(&mut builder.values, &mut builder.garbage, build);
     }
 
-    /// Removes `key`, and tells whether it was present; or gives up, unless that takes only a table
-    /// that is the set's own and stays well filled.
+    /// Removes `key` if its value `is_due`, and tells whether it did; or gives up, unless that takes
+    /// only a table that is the set's own and stays well filled.
     #[inline(always)]
     pub(crate) fn try_remove(
         &mut self,
-        DenseIndex(key): DenseIndex,
+        key: DenseIndex,
         start: HeadStart,
+        is_due: impl FnOnce(&E) -> bool,
     ) -> Option<bool> {
-        let (len, is_hub) = (self.len(), self.block().is_none());
-        if len <= BACK_INLINE + 1
-            || is_hub && matches!(self.form(), Form::Hub(hub) if hub.is_sparse(len - 1))
-        {
+        if matches!(self.form(), Form::Hub(hub) if hub.is_sparse(self.len().saturating_sub(1))) {
             return None;
         }
-        let removed = self.editor(key)?.by_width(
+        let removed = self.editor(key.0)?.by_width(
             #[inline(always)]
-            |mut editor| {
-                (!editor.table().is_sparse_without_one()).then_some(())?;
-                let Search::Found(place) = editor.table().search_after(key, start.skipped.into())
-                else {
-                    return Some(false);
-                };
-                drop(editor.remove(place));
-                Some(true)
-            },
+            |mut editor| editor.try_remove(key, start, is_due),
         )?;
         self.count(-i64::from(removed));
         Some(removed)

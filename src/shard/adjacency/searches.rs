@@ -22,14 +22,17 @@ const ROUNDS: usize = 3;
 #[derive(Clone, Copy)]
 pub(crate) struct HeadStart {
     pub(super) skipped: u8,
-    /// The last line that was looked at. It is only ever prefetched.
+    /// The last line that was looked at, and where the key's value is or would go. They are only ever
+    /// prefetched.
     pub(crate) line: *const Line,
+    pub(crate) value: *const u8,
 }
 
 impl HeadStart {
     pub(crate) const NONE: Self = Self {
         skipped: 0,
         line: std::ptr::null(),
+        value: std::ptr::null(),
     };
 }
 
@@ -78,6 +81,7 @@ impl<'a, E> Searches<'a, E> {
                     // An insert writes after the last value, and a removal moves that one.
                     let (values, len) = (table.values_at(line.into()), keys.len());
                     let lane = keys.find(key, table.width()).unwrap_or(len);
+                    starts[usize::from(step)].value = values.wrapping_add(lane).cast();
                     prefetch_bulk(values.wrapping_add(lane));
                     prefetch_bulk(values.wrapping_add(len.saturating_sub(1)));
                 }

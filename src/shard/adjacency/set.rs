@@ -172,6 +172,16 @@ impl<E> Set<E> {
         self.head() & MARK != 0
     }
 
+    #[inline]
+    pub(crate) fn is_inline(&self) -> bool {
+        self.head() & (TABLE | HUB) == 0
+    }
+
+    #[inline]
+    pub(crate) fn is_hub(&self) -> bool {
+        self.head() & HUB != 0
+    }
+
     #[inline(always)]
     pub(super) fn form(&self) -> Form<'_, E> {
         // SAFETY: the set stays as it is while it is borrowed.
@@ -208,11 +218,7 @@ impl<E> Set<E> {
     /// The values of an inline set, and none for any other.
     #[inline]
     pub(super) fn inline_values(&self) -> &[E] {
-        let len = if self.head() & (TABLE | HUB) == 0 {
-            self.len()
-        } else {
-            0
-        };
+        let len = if self.is_inline() { self.len() } else { 0 };
         // SAFETY: so many are initialised, and stay as they are while the set is borrowed.
         unsafe { slice::from_raw_parts(self.values_at(), len) }
     }
@@ -270,7 +276,7 @@ impl<E: Clone + Send + Sync + 'static> Edit<'_, Set<E>> {
     /// Accounts for a key that a table has gained or lost.
     #[inline]
     pub(super) fn count(&mut self, change: i64) {
-        debug_assert!(self.head() & (TABLE | HUB) != 0);
+        debug_assert!(!self.is_inline());
         self.head
             .store(self.head().wrapping_add_signed(change), Relaxed);
     }
@@ -291,7 +297,7 @@ impl<E: Clone + Send + Sync + 'static> Edit<'_, Set<E>> {
         // SAFETY: the values move to `old`, and are overwritten next.
         unsafe { ptr::copy_nonoverlapping(self.values.get(), old.values.get(), 1) };
         self.overwrite(new);
-        if old.head() & (TABLE | HUB) != 0 || mem::needs_drop::<E>() && old.len() > 0 {
+        if !old.is_inline() || mem::needs_drop::<E>() && old.len() > 0 {
             garbage.push(old);
         }
     }
@@ -335,7 +341,7 @@ impl<E: Clone + Send + Sync + 'static> Edit<'_, Set<E>> {
 
     /// Moves the values of an inline set to the end of `values`, which leaves it empty.
     pub(super) fn drain_inline(&mut self, values: &mut Vec<E>) {
-        assert!(self.head() & (TABLE | HUB) == 0);
+        assert!(self.is_inline());
         let len = self.len();
         self.head.store(self.head() & MARK, Relaxed);
         self.body.set([0; 3]);

@@ -10,7 +10,7 @@
 use crate::memory::{Editor, Line, Place, Table, Width, prefetch_bulk};
 
 /// A table that grows past this many keys asks for its set to be laid out anew. That bounds what one
-/// write after a snapshot copies, to about 16 KiB of keys, and how long a rebuild holds readers up.
+/// write after a snapshot copies, to about 24 KiB of keys, and how long a rebuild holds readers up.
 pub(super) const MAX_LEN: usize = 4096;
 
 /// An insert that passes this many full lines asks for a rebuild, whatever the load.
@@ -22,20 +22,23 @@ const LINES_AHEAD: usize = 8;
 /// Keys per line at which a table grows. Fuller tables are smaller, but more searches go on to a
 /// second line.
 #[inline]
-fn load(width: Width) -> usize {
+fn line_limit(width: Width) -> usize {
     width.lanes() - width.lanes() / 8
 }
 
 /// The fewest lines for so many keys. A table of one line has nowhere to overflow to, so it may
 /// fill up.
 pub(super) fn lines_for(len: usize, width: Width) -> u16 {
-    let lines = len.saturating_sub(width.lanes()).div_ceil(load(width)) + 1;
+    let lines = len
+        .saturating_sub(width.lanes())
+        .div_ceil(line_limit(width))
+        + 1;
     u16::try_from(lines).expect("a table is small")
 }
 
 /// Room to leave in a table that has grown or shrunk. Less would save memory and rebuild more often.
 pub(super) fn spare(len: usize) -> usize {
-    len / 4
+    len * 3 / 8
 }
 
 /// Maps a key to one of `range` places by Fibonacci hashing, which spreads runs and strides of dense
@@ -65,7 +68,7 @@ pub(super) enum Search {
 impl<'a, E> Table<'a, E> {
     #[inline(always)]
     fn capacity(self) -> usize {
-        (self.lines().len() - 1) * load(self.width()) + self.width().lanes()
+        (self.lines().len() - 1) * line_limit(self.width()) + self.width().lanes()
     }
 
     /// Whether a smaller table would do after a removal. One line gives way only to an inline set.
@@ -92,14 +95,20 @@ impl<'a, E> Table<'a, E> {
 
     #[inline(always)]
     pub(super) fn search(self, key: u32) -> Search {
-        self.search_after(key, 0)
+        self.search_from(key, self.home(key), 0)
     }
 
     /// A search that skips so many lines, fewer than the table has.
     #[inline(always)]
-    pub(super) fn search_after(self, key: u32, mut displacement: usize) -> Search {
-        let (lines, line) = (self.lines(), self.home(key) + displacement);
-        let mut line = line.min(line.wrapping_sub(lines.len()));
+    pub(super) fn search_after(self, key: u32, skipped: usize) -> Search {
+        let line = self.home(key) + skipped;
+        let wrapped = line.min(line.wrapping_sub(self.lines().len()));
+        self.search_from(key, if skipped == 0 { line } else { wrapped }, skipped)
+    }
+
+    #[inline(always)]
+    fn search_from(self, key: u32, mut line: usize, mut displacement: usize) -> Search {
+        let lines = self.lines();
         loop {
             let keys = &lines[line];
             if let Some(lane) = keys.find(key, self.width()) {
@@ -170,14 +179,14 @@ impl<E> Editor<'_, E> {
         let was_full = self.table().is_full(&self.table().lines()[place.line]);
         let value = self.swap_remove(place);
         if was_full {
-            self.refill(place.line);
+            self.lend().refill(place.line);
         }
         value
     }
 
     /// Restores the invariant after a full line, `gap`, has lost a key.
     #[inline(never)]
-    fn refill(&mut self, mut gap: usize) {
+    fn refill(mut self, mut gap: usize) {
         let lines = self.table().lines().len();
         let behind = |line: usize, from: usize| {
             if line >= from {
