@@ -89,8 +89,13 @@ fn an_insert_beyond_the_vertex_limit_is_refused_and_creates_nothing() {
 
 #[test]
 fn both_ends_agree_on_a_refusal_at_the_limit() {
+    // One update after the other, and in passes.
+    [1000, 1024].into_iter().for_each(refuse_at_the_limit);
+}
+
+fn refuse_at_the_limit(updates: u64) {
     let graph = Graph::builder().shards(4).vertex_limit(50).build().unwrap();
-    let pairs: Vec<_> = (0..1000).map(|u| (u % 300, 300 + u % 311)).collect();
+    let pairs: Vec<_> = (0..updates).map(|u| (u % 300, 300 + u % 311)).collect();
     let updates = pairs.iter().map(|&(u, v)| Update::insert_edge(u, v));
     let receipt = graph.submit(updates).unwrap().wait().unwrap();
     assert!(receipt.applied > 0 && receipt.refused > 0);

@@ -77,6 +77,25 @@ fn a_new_value_whose_clone_panics() {
     });
 }
 
+/// Such values take other ways through a large epoch than those with a `Drop`.
+#[test]
+fn a_plain_value_whose_clone_panics() {
+    #[derive(Debug, Default)]
+    struct Unlucky(u64);
+
+    impl Clone for Unlucky {
+        fn clone(&self) -> Self {
+            assert!(self.0 != 1313, "bad clone");
+            Self(self.0)
+        }
+    }
+
+    let graph = Graph::<(), Unlucky>::default();
+    let updates = (1..5000).map(|v| Update::insert_edge_with(0, v, Unlucky(v)));
+    assert_eq!(cause(graph.submit(updates).unwrap().wait()), "bad clone");
+    assert!(panic_message(|| _ = graph.has_edge(0, 1)).contains("bad clone"));
+}
+
 #[test]
 fn a_new_value_whose_drop_panics() {
     poisons("bad drop", |_, _| {

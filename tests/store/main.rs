@@ -13,5 +13,6 @@ mod model;
 mod readers;
 mod removal;
 mod shrinking;
+mod sweeps;
 mod table;
 mod values;

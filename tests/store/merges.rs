@@ -64,17 +64,16 @@ fn merges_follow_the_model_on_every_path() {
         !matches!(op, InsertArc(..) | DirectFrom(..) | DirectTo(..))
     };
     // A single call, a batch on this thread, a serial epoch and one in passes. A shard without arcs has
-    // faster steps of its own.
-    for (size, arcs) in [1, 100, 500, 2000]
-        .map(|size| [(size, false), (size, true)])
-        .concat()
-    {
+    // faster steps of its own, and is swept if no vertex is removed.
+    let cases = [1, 100, 500, 2000].map(|size| [(size, false, true), (size, true, true)]);
+    for &(size, arcs, removals) in cases.as_flattened().iter().chain(&[(2000, false, false)]) {
         let builder = Graph::builder().shards(3).threads(2);
         let graph = builder.values::<Folded, Folded>().build().unwrap();
         let (mut rng, mut model) = (Rng::with_seed(size as u64), Model::default());
         for _ in 0..plan.rounds {
             let older = (graph.snapshot(), model.clone());
             let ops = std::iter::repeat_with(|| histories::op(&mut rng, plan));
+            let ops = ops.filter(|op| removals || !matches!(op, Op::RemoveVertex(_)));
             let ops = ops.filter(|op| arcs || makes_no_arc(op)).take(plan.updates);
             let steps: Vec<_> = ops.map(|op| apply(&mut model, op)).collect();
             for batch in steps.chunks(size) {

@@ -4,8 +4,8 @@ use crate::compare;
 use crate::driver::{Driver, Route, SHARD_COUNTS};
 use crate::model::Op::{self, InsertArc, InsertEdge, InsertVertex, RemoveEdge, RemoveVertex};
 
-/// Commits `epoch` as one batch, both on an empty graph and on one where 1 and 2 have neighbours.
-/// Then fills any freed slots, where a half left behind would show as an edge.
+/// Commits `epoch` as one batch, both on an empty graph and on one where 1 and 2 have neighbours, and both
+/// alone and in a batch that takes the passes. Then fills any freed slots, where a half left behind would show as an edge.
 fn in_one_epoch(epoch: &[Op]) {
     let neighbors = [
         InsertEdge(1, 2, 1),
@@ -14,7 +14,8 @@ fn in_one_epoch(epoch: &[Op]) {
         InsertArc(4, 2, 4),
     ];
     let newcomers: Vec<_> = (100..300).map(|v| InsertVertex(v, 5)).collect();
-    for shards in SHARD_COUNTS {
+    let padded = [epoch, &[RemoveEdge(7, 8); 1024]].concat();
+    for (shards, epoch) in SHARD_COUNTS.map(|it| [(it, epoch), (it, &padded)]).concat() {
         for earlier in [&[InsertVertex(9, 0)][..], &neighbors] {
             let mut driver = Driver::<u32>::new(shards, 1);
             driver.apply(Route::Submit, earlier);

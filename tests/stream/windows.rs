@@ -23,9 +23,11 @@ struct Model {
 
 impl Model {
     fn apply(&mut self, time: i64, kind: UpdateKind, u: u64, v: u64) {
-        self.now = self.now.max(time);
-        let deadline = self.now - self.length;
-        self.edges.retain(|_, &mut (_, last)| last > deadline);
+        let deadline = self.now.max(time) - self.length;
+        if time > self.now {
+            self.now = time;
+            self.edges.retain(|_, &mut (_, last)| last > deadline);
+        }
         let [both, out, back] = [(u.min(v), u.max(v), false), (u, v, true), (v, u, true)];
         let keys = [both, out, back].into_iter();
         let joining: Vec<_> = keys.filter(|key| self.edges.contains_key(key)).collect();
@@ -161,6 +163,32 @@ fn a_few_edges_that_are_seen_again_and_again_still_expire_on_time() {
         let update = update(UpdateKind::InsertEdge, u, v);
         window.push(Time::from_micros(time), update).unwrap();
         if (time - length + 1) % 4999 < 2 {
+            window.flush().unwrap();
+            model.check(&graph);
+        }
+    }
+}
+
+/// In epochs that are swept: out of a hub, out of tables, and as the last edges of their vertices.
+#[test]
+fn edges_expire_from_sets_of_every_size() {
+    let (graph, length) = (Counted::default(), 8);
+    let (mut window, mut random) = (window(&graph, length), fastrand::Rng::with_seed(1));
+    let mut model = Model {
+        length,
+        ..Model::default()
+    };
+    for time in 0..24 {
+        for _ in 0..if time < 16 { 2000 } else { 10 } {
+            let (u, v) = match random.bool() {
+                true => (0, random.u64(..20_000)),
+                false => (random.u64(..30), random.u64(..600)),
+            };
+            model.apply(time, UpdateKind::InsertEdge, u, v);
+            let update = update(UpdateKind::InsertEdge, u, v);
+            window.push(Time::from_micros(time), update).unwrap();
+        }
+        if time % 2 == 1 {
             window.flush().unwrap();
             model.check(&graph);
         }
