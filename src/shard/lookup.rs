@@ -44,7 +44,7 @@ fn try_again<T>(health: Option<&Health>, attempt: impl Fn() -> Option<T>) -> Res
 
 /// The slot of an id that a look at its home has not found.
 #[inline(never)]
-pub(super) fn search(map: &IdMap, health: Option<&Health>, id: Hashed) -> Result<Slot, Abandoned> {
+fn search(map: &IdMap, health: Option<&Health>, id: Hashed) -> Result<Slot, Abandoned> {
     let attempt = || map.glimpse(id);
     attempt().map_or_else(|| try_again(health, attempt), Ok)
 }
@@ -95,7 +95,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
         Ok(located)
     }
 
-    /// Requests the rows of all before it reads any, so that one that is not at home delays no other.
+    /// Looks at the homes of all before it searches further for any, so that their misses overlap.
     #[inline(always)]
     pub(super) fn locate_some<const N: usize>(
         &self,

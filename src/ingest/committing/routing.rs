@@ -17,6 +17,8 @@ pub(super) struct Half {
     pub(super) partner: ShardId,
 }
 
+const _: () = assert!(size_of::<Half>() == 16);
+
 /// One run, routed. Its buffers serve round after round.
 #[derive(Default)]
 #[repr(align(128))]

@@ -95,20 +95,17 @@ impl<'a, E> Table<'a, E> {
 
     #[inline(always)]
     pub(super) fn search(self, key: u32) -> Search {
-        self.search_from(key, self.home(key), 0)
+        self.search_after(key, 0)
     }
 
     /// A search that skips so many lines, fewer than the table has.
     #[inline(always)]
-    pub(super) fn search_after(self, key: u32, skipped: usize) -> Search {
-        let line = self.home(key) + skipped;
-        let wrapped = line.min(line.wrapping_sub(self.lines().len()));
-        self.search_from(key, if skipped == 0 { line } else { wrapped }, skipped)
-    }
-
-    #[inline(always)]
-    fn search_from(self, key: u32, mut line: usize, mut displacement: usize) -> Search {
-        let lines = self.lines();
+    pub(super) fn search_after(self, key: u32, mut displacement: usize) -> Search {
+        let (lines, mut line) = (self.lines(), self.home(key) + displacement);
+        // The home needs no wrapping, which the compiler cannot know.
+        if displacement > 0 {
+            line = line.min(line.wrapping_sub(lines.len()));
+        }
         loop {
             let keys = &lines[line];
             if let Some(lane) = keys.find(key, self.width()) {
