@@ -19,8 +19,9 @@ use super::edit::Edit;
 use super::garbage::Garbage;
 use super::heap::{Allocation, Heap, Husk};
 use super::hints::prefetch_bulk;
-use super::line::{Line, MAX_LANES, Width};
+use super::line::{Added, Line, MAX_LANES, Width};
 use super::table::{Place, Shape, Table};
+use super::wide::Wide;
 
 /// Three words that can be glimpsed. They have one writer, whose page's version orders the stores.
 #[derive(Default)]
@@ -262,6 +263,7 @@ pub(crate) struct Editor<'a, E> {
     table: Table<'a, E>,
     /// Apart from that, so that the rest of it is seen not to change in a loop.
     len: usize,
+    wide: Option<Wide>,
 }
 
 impl<'a, E> Editor<'a, E> {
@@ -269,7 +271,12 @@ impl<'a, E> Editor<'a, E> {
     fn new(block: &'a Block<E>) -> Self {
         let table = block.table();
         let len = table.len();
-        Self { block, table, len }
+        Self {
+            block,
+            table,
+            len,
+            wide: Wide::get(),
+        }
     }
 
     #[inline(always)]
@@ -287,16 +294,22 @@ impl<'a, E> Editor<'a, E> {
     /// See [`Table::by_width`].
     #[inline(always)]
     pub(crate) fn by_width<T>(self, work: impl FnOnce(Self) -> T) -> T {
-        self.table.by_width(
+        let this = ManuallyDrop::new(self);
+        this.table.by_width(
             #[inline(always)]
-            |table| work(Self { table, ..self }),
+            |table| match this.wide {
+                Some(wide) => work(Self {
+                    table,
+                    wide: Some(wide),
+                    ..*this
+                }),
+                None => work(Self {
+                    table,
+                    wide: None,
+                    ..*this
+                }),
+            },
         )
-    }
-
-    #[inline(always)]
-    fn set_len(&mut self, len: usize) {
-        self.len = len;
-        self.block.set_shape(self.table().shape());
     }
 
     /// Adds a key, which must fit the width, to a line with room.
@@ -311,7 +324,21 @@ impl<'a, E> Editor<'a, E> {
         unsafe { table.values_at(line).add(lane).write(value) };
         keys.set_key(lane, table.width(), key);
         keys.set_len(lane + 1);
-        self.set_len(self.len + 1);
+        self.len += 1;
+    }
+
+    /// Offers a key, which must fit the width, to a line. The value comes back unless it was added.
+    #[inline(always)]
+    pub(crate) fn offer(&mut self, line: usize, key: u32, value: E) -> Result<(), (Added, E)> {
+        let table = self.table;
+        debug_assert!(table.width().fits(key));
+        match table.lines()[line].add(self.wide, key, table.width()) {
+            // SAFETY: the line and the lane exist, and only lines are glimpsed.
+            Added::At(lane) => unsafe { table.values_at(line).add(lane).write(value) },
+            refusal => return Err((refusal, value)),
+        }
+        self.len += 1;
+        Ok(())
     }
 
     /// Takes a lane's value, and moves the line's last key into its place.
@@ -323,7 +350,7 @@ impl<'a, E> Editor<'a, E> {
         let last = keys.len() - 1;
         keys.set_key(lane, table.width(), keys.key(last, table.width()));
         keys.set_len(last);
-        self.set_len(self.len - 1);
+        self.len -= 1;
         // SAFETY: both lanes are initialised, and the last, now past the end, gives up its value.
         unsafe {
             let value = values.add(lane).read();
@@ -338,6 +365,14 @@ impl<'a, E> Editor<'a, E> {
         assert!(lane < table.lines()[line].len());
         // SAFETY: the lane is initialised, and the only handle stays borrowed for `'a`.
         unsafe { &mut *table.values_at(line).add(lane) }
+    }
+}
+
+/// The handle learns the number of keys only now, which saves a store for each change.
+impl<E> Drop for Editor<'_, E> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.block.set_shape(self.table().shape());
     }
 }
 

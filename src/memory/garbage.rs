@@ -7,12 +7,14 @@ use super::readers::{Deferred, Readers};
 /// out of their caches.
 const WORTH_COLLECTING: usize = 8 << 10;
 
+/// What is asked after every commit comes first, in one cache line.
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Garbage {
-    husks: Deferred<Husk>,
     husk_bytes: usize,
     /// These may hold values, or shares that would make the shard copy what it need not.
     owners: Deferred<Box<dyn Send + Sync>>,
+    husks: Deferred<Husk>,
 }
 
 impl Garbage {

@@ -35,6 +35,18 @@ impl<T> Link<T> {
         unsafe { self.0.load(Ordering::Acquire).as_ref() }
     }
 
+    /// # Safety
+    /// The link must have a target.
+    #[inline(always)]
+    pub(super) unsafe fn get_unchecked(&self) -> &T {
+        // SAFETY: as the caller says, and as in `get`.
+        unsafe {
+            let target = self.0.load(Ordering::Acquire);
+            std::hint::assert_unchecked(!target.is_null());
+            &*target
+        }
+    }
+
     fn arc(&self) -> Option<ManuallyDrop<Arc<T>>> {
         let target = self.0.load(Ordering::Acquire);
         // SAFETY: the pointer came from `Arc::into_raw`, and its count is not given up here.

@@ -21,6 +21,7 @@ mod readers;
 mod runs;
 mod table;
 mod version;
+mod wide;
 
 pub(crate) use block::{Block, Draft, Editor, Words};
 pub(crate) use edit::Edit;
@@ -29,9 +30,10 @@ pub(crate) use heap::Heap;
 pub(crate) use hints::{
     prefetch, prefetch_bulk, prefetch_write, trim_allocator, trim_allocator_after,
 };
-pub(crate) use line::{Line, MAX_LANES, Width};
+pub(crate) use line::{Added, Line, MAX_LANES, Width};
 pub(crate) use link::Link;
 pub(crate) use paged::{Paged, Tree};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
 pub(crate) use version::{Lease, Stamp, Version};
+pub(crate) use wide::Wide;

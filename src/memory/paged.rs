@@ -6,8 +6,10 @@
 
 #![allow(unsafe_code)]
 
+use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize};
 
 use super::edit::Edit;
 use super::garbage::Garbage;
@@ -37,20 +39,28 @@ impl<P> Directory<P> {
 /// With empty links at the end, to grow into.
 type Root<P> = Box<[Link<Directory<P>>]>;
 
+/// What a read needs comes first.
+#[repr(C)]
 pub(crate) struct Paged<P> {
-    root: Link<Root<P>>,
-    /// The root's first link again, without a count. An array of one directory is read from here,
-    /// which among many small shards saves two misses.
-    first: ManuallyDrop<Link<Directory<P>>>,
+    /// It never falls, and rises only once the new pages can be reached. So whoever loads it first finds
+    /// so many pages under any root that it loads next.
     len: AtomicUsize,
+    /// Where the root's links are.
+    directories: AtomicPtr<Link<Directory<P>>>,
+    /// The first of those again, without a count. An array of one directory is read from here, which
+    /// among many small shards saves a miss.
+    first: ManuallyDrop<Link<Directory<P>>>,
     /// Rises with each clone, from 1.
     generation: AtomicU64,
+    root: Link<Root<P>>,
 }
 
 /// The pages of a [`Paged`], with its root looked up once.
 pub(crate) struct Tree<'a, P> {
-    directories: &'a [Link<Directory<P>>],
+    /// Enough for `len` pages, which all exist.
+    directories: *const Link<Directory<P>>,
     len: usize,
+    borrow: PhantomData<&'a Paged<P>>,
 }
 
 impl<P> Clone for Tree<'_, P> {
@@ -67,14 +77,17 @@ impl<'a, P> Tree<'a, P> {
         self.len
     }
 
-    #[inline]
+    #[inline(always)]
     fn directory(self, page: usize) -> Option<&'a Directory<P>> {
-        self.directories.get(page / FAN_OUT)?.get()
+        // SAFETY: a page that exists has a directory, and the root is kept while the array is borrowed.
+        let directory = || unsafe { (*self.directories.add(page / FAN_OUT)).get_unchecked() };
+        (page < self.len).then(directory)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(self, page: usize) -> Option<&'a P> {
-        self.directory(page)?.pages[page % FAN_OUT].get()
+        // SAFETY: only a page that exists is given a directory.
+        Some(unsafe { self.directory(page)?.pages[page % FAN_OUT].get_unchecked() })
     }
 
     /// The pages that the two do not share, found without visiting shared directories.
@@ -99,16 +112,19 @@ impl<P> Paged<P> {
     fn with_root(root: Link<Root<P>>, len: usize) -> Self {
         let paged = Self {
             root,
+            directories: AtomicPtr::default(),
             first: ManuallyDrop::default(),
             len: len.into(),
             generation: AtomicU64::new(1),
         };
-        paged.renew_first();
+        paged.renew_shortcuts();
         paged
     }
 
-    /// To be called whenever the first directory has been replaced.
-    fn renew_first(&self) {
+    /// To be called whenever the root or the first directory has been replaced.
+    fn renew_shortcuts(&self) {
+        self.directories
+            .store(self.root().as_ptr().cast_mut(), Release);
         // SAFETY: `first` is never dropped. The root keeps its target, and then the garbage, which
         // is collected only after the next call.
         unsafe { (self.first).point_like(self.root().first().unwrap_or(&Link::default())) };
@@ -127,7 +143,7 @@ impl<P> Paged<P> {
     #[inline]
     fn root(&self) -> &Root<P> {
         // SAFETY: every array is made with a root, which is only ever replaced by another.
-        unsafe { self.root.get().unwrap_unchecked() }
+        unsafe { self.root.get_unchecked() }
     }
 
     /// A page that an edit has owned stays unshared while this stays the same.
@@ -136,15 +152,19 @@ impl<P> Paged<P> {
         self.generation.load(Relaxed)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tree(&self) -> Tree<'_, P> {
-        let len = self.len.load(Relaxed);
+        let len = self.len.load(Acquire);
         let directories = if len <= FAN_OUT {
-            std::slice::from_ref(&*self.first)
+            &raw const *self.first
         } else {
-            self.root()
+            self.directories.load(Acquire).cast_const()
         };
-        Tree { directories, len }
+        Tree {
+            directories,
+            len,
+            borrow: PhantomData,
+        }
     }
 
     #[inline]
@@ -215,6 +235,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
             let wanted = directories.len().max((at + 1).next_power_of_two());
             directories.resize_with(wanted, Link::default);
             retire(&self.root, Link::new(directories.into()), garbage);
+            self.renew_shortcuts();
         }
 
         let (link, generation) = (&self.root()[at], self.generation.load(Relaxed));
@@ -230,7 +251,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         };
         if let Some(pages) = pages {
             retire(link, Directory::new(pages), garbage);
-            self.renew_first();
+            self.renew_shortcuts();
         }
         let directory = link.get().expect("it was there or has just been made");
         directory.owned.store(0, Relaxed);
@@ -245,16 +266,17 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         let directory = self.own_directory(page, garbage);
         retire(&directory.pages[page % FAN_OUT], Link::new(new), garbage);
         directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
-        self.len.store(len.max(page + 1), Relaxed);
+        self.len.store(len.max(page + 1), Release);
     }
 
-    /// Replaces all pages. A reader may meanwhile find the new pages with the old length.
+    /// Replaces all pages by at least as many. A reader may meanwhile find the new pages with the old length.
     pub(crate) fn set_all(&mut self, new: Paged<P>, garbage: &mut Garbage) {
+        assert!(new.tree().len() >= self.tree().len());
         // Whatever its directories say that they own is of another array's generation.
-        let directories = new.tree().directories.iter().filter_map(Link::get);
+        let directories = new.root().iter().filter_map(Link::get);
         directories.for_each(|directory| directory.owned_in.store(0, Relaxed));
         retire(&self.root, new.root, garbage);
-        self.renew_first();
-        self.len.store(new.len.into_inner(), Relaxed);
+        self.renew_shortcuts();
+        self.len.store(new.len.into_inner(), Release);
     }
 }

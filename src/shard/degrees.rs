@@ -12,9 +12,13 @@ use super::numbers::Slot;
 use super::page::PAGE_SLOTS;
 use super::vertex::Vertex;
 use super::view::View;
+use crate::memory::prefetch_write;
 
 /// How many vertices ahead a move fetches a record and a link.
 const AHEAD: usize = 16;
+
+/// Reading so many records in order costs less than moving one vertex.
+const SLOTS_PER_CHANGE: usize = 8;
 
 /// A vertex of greatest or of least degree.
 #[derive(Clone, Copy)]
@@ -23,7 +27,7 @@ pub(super) struct Witness {
     pub(super) degree: usize,
 }
 
-/// What every change writes comes first, in one cache line.
+/// What every commit needs comes first, in two cache lines.
 #[repr(C, align(64))]
 pub(super) struct Degrees {
     pub(super) vertices: usize,
@@ -33,10 +37,13 @@ pub(super) struct Degrees {
     doubted: bool,
     /// The number of marked vertices, and the pages that have any.
     marks: usize,
+    /// The changes since the witnesses were last looked for, which pay for looking again.
+    changes: usize,
     marked_pages: Vec<u32>,
     /// The marks that may gather: few after a question, and more each time that none has come since.
     allowed_marks: usize,
     max_marks: usize,
+    bytes: usize,
     pub(super) buckets: Buckets,
 }
 
@@ -52,11 +59,25 @@ impl Degrees {
             extremes: [nobody; 2],
             doubted: false,
             marks: 0,
+            changes: 0,
             marked_pages: Vec::new(),
             allowed_marks: max_marks,
             max_marks,
+            bytes: 0,
             buckets: Buckets::default(),
         }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch_write(&raw const self.vertices);
+        prefetch_write(&raw const self.allowed_marks);
+    }
+
+    /// The memory of the buckets.
+    #[inline]
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
     }
 
     /// Notes a vertex's degree before and after a step; `None` is for one that does not exist.
@@ -73,6 +94,7 @@ impl Degrees {
         if marked == 0 {
             self.marked_pages.push(page as u32);
         }
+        self.changes += 1;
         self.marks += (!marked >> at & 1) as usize;
         marks.store(marked | 1 << at, Relaxed);
         self.halves = self.halves + after.unwrap_or(0) - before.unwrap_or(0);
@@ -97,9 +119,39 @@ impl Degrees {
         }
     }
 
+    /// Ends an epoch: sees to it that the witnesses hold, and that not too many are marked.
     #[inline]
-    pub(super) fn must_catch_up(&self) -> bool {
-        self.doubted || self.marks > self.allowed_marks
+    pub(super) fn settle<V, E>(&mut self, view: &View<V, E>) {
+        if self.doubted && self.changes * SLOTS_PER_CHANGE >= view.slots() as usize {
+            self.look_for_witnesses(view);
+        }
+        if self.doubted || self.marks > self.allowed_marks {
+            self.catch_up(view);
+        }
+    }
+
+    /// Reads the records, newest first. No degree lies beyond that of an old witness, so one that equals
+    /// it ends the search.
+    fn look_for_witnesses<V, E>(&mut self, view: &View<V, E>) {
+        let witness = |slot| {
+            Some(Witness {
+                slot,
+                degree: view.vertex(slot)?.degree(),
+            })
+        };
+        let old = self.extremes;
+        let candidates = (old.iter().map(|it| it.slot)).chain((0..view.slots()).rev().map(Slot));
+        let mut candidates = candidates.filter_map(witness);
+        if let Some(first) = candidates.next() {
+            let [mut max, mut min] = [first; 2];
+            candidates.any(|next| {
+                max = if next.degree > max.degree { next } else { max };
+                min = if next.degree < min.degree { next } else { min };
+                max.degree == old[0].degree && min.degree == old[1].degree
+            });
+            self.extremes = [max, min];
+        }
+        (self.doubted, self.changes) = (false, 0);
     }
 
     /// Leaves less of the work to the next question, as the epochs share it among their threads.
@@ -154,6 +206,7 @@ impl Degrees {
                 (None, None) => {}
             }
         }
+        self.bytes = buckets.bytes();
         debug_assert_eq!(
             (buckets.len(), buckets.degree_sum()),
             (self.vertices, self.halves)
@@ -165,6 +218,6 @@ impl Degrees {
                 degree: degree as usize,
             });
         }
-        self.doubted = false;
+        (self.doubted, self.changes) = (false, 0);
     }
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::numbers::{NONE, Slot};
 use super::partition::Hashed;
-use crate::memory::{Edit, Garbage, Paged, Stamp, Tree, Version, prefetch_bulk};
+use crate::memory::{Edit, Garbage, Paged, Tree, Version, prefetch_bulk};
 
 const ENTRIES: usize = 5;
 const PAGE_ROWS: usize = 64;
@@ -63,7 +63,7 @@ impl Row {
 
     /// Whether an id that is not here may be further on.
     #[inline]
-    pub(super) fn is_passed(&self) -> bool {
+    fn is_passed(&self) -> bool {
         self.passed.load(Relaxed) > 0
     }
 
@@ -83,6 +83,17 @@ impl Row {
             None => self.count_passing(1),
         }
         place.is_some()
+    }
+
+    /// [`Row::slot_of`] for a lone search, which does little until the row has arrived.
+    #[inline(always)]
+    pub(super) fn find(&self, id: Hashed) -> Slot {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = crate::memory::Wide::get() {
+            let last = wide.matches(&self.ids, id.0).checked_ilog2();
+            return last.map_or(Slot::NONE, |at| Slot(self.slots[at as usize].load(Relaxed)));
+        }
+        self.slot_of(id)
     }
 
     /// Free of branches, since the entry that matches cannot be predicted.
@@ -172,19 +183,37 @@ impl IdMap {
     /// The slot of an id, or none.
     #[inline(always)]
     pub(super) fn get(&self, id: Hashed) -> Slot {
-        let finder = self.finder();
-        let home = finder.home(id);
-        home.prefetch_next();
-        match home.slot_of(id) {
-            Slot::NONE if home.is_passed() => finder.search(id),
+        match self.finder().home(id).find(id) {
+            Slot::NONE => self.search(id),
             slot => slot,
         }
     }
 
-    /// The home of an id beside the writer. What is read there counts only if the stamp holds afterwards.
+    /// The slot of an id that is not at home, or none.
+    #[inline(never)]
+    fn search(&self, id: Hashed) -> Slot {
+        let finder = self.finder();
+        let rows = finder.0.len() * PAGE_ROWS;
+        let mut at = id.place(rows);
+        for _ in 1..rows {
+            if !finder.row(at).is_passed() {
+                break;
+            }
+            at = if at + 1 == rows { 0 } else { at + 1 };
+            match finder.row(at).slot_of(id) {
+                Slot::NONE => {}
+                slot => return slot,
+            }
+        }
+        Slot::NONE
+    }
+
+    /// The slot that `search` finds in a row of this map beside the writer, unless that gets in the way.
+    /// The row may be out of date, so finding none means nothing.
     #[inline(always)]
-    pub(super) fn glimpse_home(&self, id: Hashed) -> (Option<Stamp<'_>>, &Row) {
-        (self.version.stamp(), self.finder().home(id))
+    pub(super) fn glimpse_row(&self, search: impl FnOnce() -> Slot) -> Option<Slot> {
+        let stamp = self.version.stamp()?;
+        Some(search()).filter(|&slot| slot != Slot::NONE && stamp.holds())
     }
 
     /// [`IdMap::get`] beside the writer, or `None` if that got in the way.
@@ -211,22 +240,6 @@ impl<'a> Finder<'a> {
     fn row(self, row: usize) -> &'a Row {
         let page = self.0.get(row / PAGE_ROWS);
         page.map_or(&VACANT, |page| &page.0[row % PAGE_ROWS])
-    }
-
-    /// The slot of an id that is not at home, or none.
-    #[inline(never)]
-    pub(super) fn search(self, id: Hashed) -> Slot {
-        let rows = self.0.len() * PAGE_ROWS;
-        let mut at = id.place(rows);
-        for _ in 1..rows {
-            at = if at + 1 == rows { 0 } else { at + 1 };
-            let row = self.row(at);
-            match row.slot_of(id) {
-                Slot::NONE if row.is_passed() => {}
-                slot => return slot,
-            }
-        }
-        Slot::NONE
     }
 }
 
@@ -314,6 +327,7 @@ mod tests {
 
     #[test]
     fn the_map_follows_a_model_and_its_clone_stays_put() {
+        crate::memory::Wide::detect();
         let mut rng = fastrand::Rng::with_seed(1);
         let (mut map, mut model, mut garbage) =
             (IdMap::default(), HashMap::new(), Garbage::default());
@@ -335,6 +349,7 @@ mod tests {
             }
             let home = |id| map.finder().home(id);
             assert!(ids().all(|id| home(id).slot_of(id) == home(id).slot_of_portably(id)));
+            assert!(ids().all(|id| home(id).find(id) == home(id).slot_of(id)));
             assert!(agree(&map, &model) && agree(&older, &older_model));
         }
     }

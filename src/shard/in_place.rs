@@ -4,6 +4,7 @@
 //! gives `None` for any other step, which has then changed nothing.
 
 use super::adjacency::{HeadStart, Set};
+use super::grouping::Entry;
 use super::numbers::DenseIndex;
 use super::step::{Sources, Step};
 use crate::memory::{Edit, Editor};
@@ -38,16 +39,17 @@ pub(super) fn change_in_place<V: Value, E: Value>(
 
 /// For a set that is one table.
 #[inline(always)]
-pub(super) fn change_table<V: Value, E: Value>(
+pub(super) fn change_table<E>(
     table: &mut Editor<'_, E>,
-    step: &Step,
-    sources: &impl Sources<V, E>,
+    entry: Entry,
+    value: impl FnOnce() -> E,
 ) -> Option<bool> {
-    let value = || sources.edge_value(step.position).clone();
-    match step.plain_kind()? {
-        UpdateKind::InsertEdge => table.try_insert(step.other, HeadStart::NONE, value),
-        UpdateKind::RemoveEdge => table.try_remove(step.other, HeadStart::NONE, |_| true),
-        _ => None,
+    if entry.tag.is_plain(UpdateKind::InsertEdge) {
+        table.try_insert(entry.other, HeadStart::NONE, value)
+    } else if entry.tag.is_plain(UpdateKind::RemoveEdge) {
+        table.try_remove(entry.other, HeadStart::NONE, |_| true)
+    } else {
+        None
     }
 }
 

@@ -6,14 +6,13 @@
 //! index meanwhile, the read finds no edge to it, as was true in between.
 
 use super::direction::Direction;
-use super::ids::IdMap;
 use super::numbers::{DenseIndex, ShardId, Slot};
 use super::page::{Glimpse, PAGE_SLOTS, Page};
 use super::partition::{Hashed, Partition};
 use super::vertex::Vertex;
 use super::view::{LiveViews, View};
 use crate::health::Health;
-use crate::memory::{Pin, Stamp};
+use crate::memory::Pin;
 use crate::sync::back_off;
 use crate::update::VertexId;
 
@@ -40,13 +39,6 @@ fn try_again<T>(health: Option<&Health>, attempt: impl Fn() -> Option<T>) -> Res
             return Ok(answer);
         }
     }
-}
-
-/// The slot of an id that a look at its home has not found.
-#[inline(never)]
-fn search(map: &IdMap, health: Option<&Health>, id: Hashed) -> Result<Slot, Abandoned> {
-    let attempt = || map.glimpse(id);
-    attempt().map_or_else(|| try_again(health, attempt), Ok)
 }
 
 pub(crate) struct Lookup<'a, V, E> {
@@ -89,33 +81,28 @@ impl<'a, V, E> Lookup<'a, V, E> {
         }
     }
 
+    /// Where a vertex is, if its id is in its home row and the writer does not get in the way.
     #[inline(always)]
-    pub(super) fn locate(&self, id: Hashed) -> Result<Located, Abandoned> {
-        let [located] = self.locate_some([id])?;
-        Ok(located)
+    fn at_home(&self, id: Hashed) -> Option<Located> {
+        let shard = self.partition.owner(id);
+        let map = &self.views[shard.get()].map;
+        let home = map.finder().home(id);
+        Some((shard, map.glimpse_row(|| home.find(id))?))
     }
 
-    /// Looks at the homes of all before it searches further for any, so that their misses overlap.
+    #[inline(never)]
+    pub(super) fn search(&self, id: Hashed) -> Result<Located, Abandoned> {
+        let shard = self.partition.owner(id);
+        Ok((
+            shard,
+            self.retry(|| self.views[shard.get()].map.glimpse(id))?,
+        ))
+    }
+
     #[inline(always)]
-    pub(super) fn locate_some<const N: usize>(
-        &self,
-        ids: [Hashed; N],
-    ) -> Result<[Located; N], Abandoned> {
-        let mut located = [(ShardId::new(0), Slot::NONE); N];
-        let mut is_sure = true;
-        for (&id, located) in ids.iter().zip(&mut located) {
-            let shard = self.partition.owner(id);
-            let (stamp, home) = self.views[shard.get()].map.glimpse_home(id);
-            home.prefetch_next();
-            *located = (shard, home.slot_of(id));
-            is_sure &= stamp.is_some_and(Stamp::holds);
-        }
-        for (&id, (shard, slot)) in ids.iter().zip(&mut located) {
-            if *slot == Slot::NONE || !is_sure {
-                *slot = search(&self.views[shard.get()].map, self.health, id)?;
-            }
-        }
-        Ok(located)
+    pub(super) fn locate(&self, v: VertexId) -> Result<Located, Abandoned> {
+        let id = self.partition.hash(v);
+        self.at_home(id).map_or_else(|| self.search(id), Ok)
     }
 
     #[inline(always)]
@@ -151,7 +138,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
     /// The dense index of a vertex, or none. One that is about to exist, or has just gone, has one.
     #[inline]
     pub(crate) fn index_of(&self, v: VertexId) -> Result<DenseIndex, Abandoned> {
-        Ok(self.index(self.locate(self.partition.hash(v))?))
+        Ok(self.index(self.locate(v)?))
     }
 
     /// The id of an index that was read through this lookup.
@@ -168,7 +155,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         directions: &[Direction],
     ) -> Result<Option<usize>, Abandoned> {
-        let vertex = self.locate(self.partition.hash(v))?;
+        let vertex = self.locate(v)?;
         self.glimpse(self.page(vertex), |record| Some(record.count(directions)))
     }
 
@@ -180,13 +167,30 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         directions: &[Direction],
     ) -> Result<bool, Abandoned> {
-        let [u, v] = self.locate_some([self.partition.hash(u), self.partition.hash(v)])?;
-        let v = self.index(v);
-        self.glimpse(
-            self.page(u),
-            #[inline(always)]
-            move |record| record.reaches(directions, v),
-        )
+        // With no call on its way to keep registers for, the first attempt is a fifth shorter.
+        let (u, v) = (self.partition.hash(u), self.partition.hash(v));
+        if let Some(u) = self.at_home(u)
+            && let Some(v) = self.at_home(v)
+            && let Some((page, at)) = self.page(u)
+            && let Some(record) = Glimpse::of(page, at)
+            && let Some(answer) = record.reaches(directions, self.index(v))
+            && record.holds()
+        {
+            return Ok(answer);
+        }
+        self.reaches_patiently(u, v, directions)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn reaches_patiently(
+        &self,
+        u: Hashed,
+        v: Hashed,
+        directions: &[Direction],
+    ) -> Result<bool, Abandoned> {
+        let (u, v) = (self.search(u)?, self.index(self.search(v)?));
+        self.glimpse(self.page(u), |record| record.reaches(directions, v))
     }
 
     /// Reads a vertex at leisure, values included. The writer copies the page if it needs it meanwhile.
@@ -195,7 +199,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         read: impl FnOnce(Vertex<'_, V, E>) -> T,
     ) -> Result<Option<T>, Abandoned> {
-        let vertex = self.locate(self.partition.hash(v))?;
+        let vertex = self.locate(v)?;
         let Some((page, at)) = self.page(vertex) else {
             return Ok(None);
         };

@@ -11,6 +11,7 @@ use super::direction::Direction;
 use super::lookup::{Abandoned, Located, Lookup, Spot};
 use super::numbers::{DenseIndex, Slot};
 use super::page::Glimpse;
+use super::vertex::Vertex;
 use crate::memory::{prefetch_bulk, prefetch_write};
 use crate::update::VertexId;
 
@@ -27,23 +28,24 @@ impl<'a, V, E> Lookup<'a, V, E> {
         ids: impl Iterator<Item = VertexId>,
         located: &mut Window<Located>,
     ) -> Result<(), Abandoned> {
-        let mut homes = Window::new();
-        for id in ids.map(|id| self.partition.hash(id)) {
-            let shard = self.partition.owner(id);
-            homes.push((id, shard, self.views[shard.get()].map.glimpse_home(id)));
-        }
-        homes.iter().for_each(|&(.., (_, row))| prefetch_bulk(row));
-        let mut others = Window::new();
-        for &(id, shard, (stamp, row)) in &homes {
-            let slot = row.slot_of(id);
-            if slot == Slot::NONE || !stamp.is_some_and(|stamp| stamp.holds()) {
-                row.prefetch_next();
-                others.push(located.len());
-            }
-            located.push((shard, slot));
-        }
+        let (partition, views) = (*self.partition, self.views);
+        let map = |id| &views[partition.owner(id).get()].map;
+        let (mut hashed, mut homes, mut others) = (Window::new(), Window::new(), Window::new());
+        hashed.extend(ids.map(|id| partition.hash(id)));
+        homes.extend(hashed.iter().map(|&id| map(id).finder().home(id)));
+        homes.iter().for_each(|&row| prefetch_bulk(row));
+        located.extend(
+            (hashed.iter().zip(&homes).enumerate()).map(|(at, (&id, row))| {
+                let slot = map(id).glimpse_row(|| row.find(id)).unwrap_or_else(|| {
+                    row.prefetch_next();
+                    others.push(at);
+                    Slot::NONE
+                });
+                (partition.owner(id), slot)
+            }),
+        );
         for &at in &others {
-            located[at] = self.locate(homes[at].0)?;
+            located[at] = self.search(hashed[at])?;
         }
         Ok(())
     }
@@ -58,7 +60,11 @@ impl<'a, V, E> Lookup<'a, V, E> {
     ) {
         spots.extend(vertices.map(|vertex| self.page(vertex)));
         for &(page, at) in spots.iter().flatten() {
-            page.prefetch(at, write);
+            if write {
+                page.prefetch(at, true)
+            } else {
+                Vertex { page, at }.prefetch_bulk()
+            }
         }
     }
 
@@ -125,7 +131,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
     /// [`Lookup::warm`] for one pair. Its lines arrive while the caller takes the lock.
     #[inline]
     pub(crate) fn warm_one(&self, [u, v]: [VertexId; 2]) -> Result<[Located; 2], Abandoned> {
-        let [u, v] = self.locate_some([self.partition.hash(u), self.partition.hash(v)])?;
+        let (u, v) = (self.locate(u)?, self.locate(v)?);
         let searches = [(self.page(u), self.index(v)), (self.page(v), self.index(u))];
         for (spot, _) in searches {
             spot.inspect(|&(page, at)| page.prefetch(at, true));

@@ -9,12 +9,12 @@ use super::numbers::{ShardId, Slot};
 use super::page::{Arcs, PAGE_SLOTS};
 use super::partition::{Hashed, Partition};
 use super::view::{LiveViews, View, ViewMut};
-use crate::memory::{Deferred, Readers, prefetch_write};
+use crate::memory::{Deferred, Readers, Wide, prefetch};
 use crate::update::{Value, VertexId};
 
 /// The vertices, over all shards, that may be out of their buckets. Moving them takes a few
 /// milliseconds, which a question about degrees then waits for.
-const MAX_UNSORTED: usize = 1 << 18;
+const MAX_UNSORTED: usize = 1 << 21;
 
 /// What all shards of a graph have in common.
 pub(crate) struct ShardSettings<V> {
@@ -63,6 +63,7 @@ pub(crate) struct Shard<V, E> {
 impl<V, E> Shard<V, E> {
     /// Empty shards for a whole graph, and their views for its readers.
     pub(crate) fn all(settings: &ShardSettings<V>) -> (LiveViews<V, E>, Vec<Self>) {
+        Wide::detect();
         let partition = settings.partition;
         let (views, handles) = ViewMut::several(partition.shards());
         let shard = |(me, view)| Self {
@@ -99,10 +100,12 @@ impl<V, E> Shard<V, E> {
         self.degrees.expect_question();
     }
 
-    /// Starts loading the counts, which another core is likely to have written last.
+    /// Starts loading what any commit needs. Another core is likely to have written the counts last.
     #[inline]
     pub(crate) fn prefetch_state(&self) {
-        prefetch_write(&raw const self.degrees);
+        prefetch(&raw const self.doubtful);
+        self.degrees.prefetch();
+        self.builder.prefetch();
     }
 
     /// Starts loading what the state points to for a change to this slot, and for settling.
@@ -162,9 +165,7 @@ impl<V: Value, E: Value> Shard<V, E> {
         if !self.doubtful.is_empty() {
             self.retire_dead_slots();
         }
-        if self.degrees.must_catch_up() {
-            self.degrees.catch_up(&self.view);
-        }
+        self.degrees.settle(&self.view);
         self.collect_garbage();
         let (view, degrees, known) = (&*self.view, &self.degrees, &mut self.witnesses);
         let extreme = |end: usize| {
@@ -180,7 +181,7 @@ impl<V: Value, E: Value> Shard<V, E> {
             bytes: self.builder.bytes()
                 + view.bytes()
                 + self.arc_pages * size_of::<[Arcs<E>; PAGE_SLOTS]>()
-                + degrees.buckets.bytes(),
+                + degrees.bytes(),
             extremes: (degrees.vertices > 0).then(|| [0, 1].map(extreme)),
         }
     }

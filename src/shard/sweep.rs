@@ -6,13 +6,13 @@
 use std::ops::Range;
 use std::ptr;
 
-use super::adjacency::{HeadStart, WINDOW};
+use super::adjacency::{HeadStart, Set, WINDOW};
 use super::grouping::{Entry, Group, Grouping};
 use super::in_place::{change_in_place, change_inline, change_table};
 use super::numbers::Slot;
 use super::state::Shard;
 use super::step::{Outcome, Sources, Step};
-use crate::memory::{Line, prefetch, prefetch_bulk};
+use crate::memory::{Edit, Line, prefetch, prefetch_bulk};
 use crate::update::Value;
 
 /// Sorting reads a counter for every slot, which pays if there is a step for each so many.
@@ -100,45 +100,91 @@ impl<V: Value, E: Value> Shard<V, E> {
     fn try_run(
         &mut self,
         slot: Slot,
-        mut run: Range<usize>,
+        run: Range<usize>,
         (entries, homes): (&[Entry], &Homes),
         sources: &impl Sources<V, E>,
         report: &mut impl FnMut(&Step, Outcome),
     ) -> usize {
-        let mut steps = entries[run.clone()]
-            .iter()
-            .zip(&homes[run.start + LINES_AHEAD..]);
-        /// A loop for each form of set, so that none asks for the form again.
-        macro_rules! while_in_place {
-            (|$step:ident| $change:expr) => {
-                for (entry, &home) in &mut steps {
-                    // With the next line, where a search goes on if the home is full.
-                    prefetch(home);
-                    prefetch(home.wrapping_add(1));
-                    let $step = &entry.step(slot);
-                    let Some(changed) = $change else { break };
-                    report($step, Ok(changed));
-                    run.start += 1;
-                }
-            };
-        }
-        self.try_change_set(
+        let (entries, homes) = (&entries[run.clone()], &homes[run.start + LINES_AHEAD..]);
+        let done = self.try_change_set(
             slot,
             #[inline(always)]
             |set| {
-                if set.is_inline() {
-                    while_in_place!(|step| change_inline(set, step, sources));
+                Some(if set.is_inline() {
+                    let change = |entry: Entry| change_inline(set, &entry.step(slot), sources);
+                    while_in_place(slot, (entries, homes), report, change)
                 } else if set.is_hub() {
-                    while_in_place!(|step| change_in_place(set, step, HeadStart::NONE, sources));
+                    run_in_hub(set, slot, entries, homes, sources, report)
                 } else {
-                    set.edit_table(
-                        #[inline(always)]
-                        |table| while_in_place!(|step| change_table(table, step, sources)),
-                    );
-                }
-                Some(())
+                    run_in_table(set, slot, entries, homes, sources, report)
+                })
             },
         );
-        run.start
+        run.start + done.unwrap_or(0)
     }
+}
+
+/// Applies entries until `change` gives up, and returns how many it took.
+#[inline(always)]
+fn while_in_place(
+    slot: Slot,
+    (entries, homes): (&[Entry], &[*const Line]),
+    report: &mut impl FnMut(&Step, Outcome),
+    mut change: impl FnMut(Entry) -> Option<bool>,
+) -> usize {
+    for (done, (&entry, &home)) in entries.iter().zip(&homes[..entries.len()]).enumerate() {
+        // With the next line, where a search goes on if the home is full.
+        prefetch(home);
+        prefetch(home.wrapping_add(1));
+        match change(entry) {
+            Some(changed) => report(&entry.step(slot), Ok(changed)),
+            None => return done,
+        }
+    }
+    entries.len()
+}
+
+// These two have the registers to themselves, which halves the instructions of their loops.
+
+#[inline(never)]
+fn run_in_table<V: Value, E: Value>(
+    set: &mut Edit<'_, Set<E>>,
+    slot: Slot,
+    entries: &[Entry],
+    homes: &[*const Line],
+    sources: &impl Sources<V, E>,
+    report: &mut impl FnMut(&Step, Outcome),
+) -> usize {
+    let value = |entry: Entry| sources.edge_value(entry.step(slot).position).clone();
+    set.edit_table(
+        #[inline(always)]
+        |table| {
+            while_in_place(
+                slot,
+                (entries, homes),
+                report,
+                #[inline(always)]
+                |entry| change_table(table, entry, || value(entry)),
+            )
+        },
+    )
+    .unwrap_or(0)
+}
+
+#[inline(never)]
+fn run_in_hub<V: Value, E: Value>(
+    set: &mut Edit<'_, Set<E>>,
+    slot: Slot,
+    entries: &[Entry],
+    homes: &[*const Line],
+    sources: &impl Sources<V, E>,
+    report: &mut impl FnMut(&Step, Outcome),
+) -> usize {
+    while_in_place(
+        slot,
+        (entries, homes),
+        report,
+        #[inline(always)]
+        |entry| change_in_place(set, &entry.step(slot), HeadStart::NONE, sources),
+    )
 }

@@ -10,16 +10,6 @@ const RULED: u32 = 0x10;
 const FIRST: u32 = 0x20;
 const POSITION_SHIFT: u32 = 6;
 
-/// The kind for any value of its bits, which saves checking them.
-const KINDS: [UpdateKind; KIND as usize + 1] = {
-    let (mut kinds, mut at) = ([UpdateKind::InsertEdge; _], 0);
-    while at < UpdateKind::ALL.len() {
-        kinds[UpdateKind::ALL[at] as usize] = UpdateKind::ALL[at];
-        at += 1;
-    }
-    kinds
-};
-
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tag(u32);
 
@@ -41,7 +31,18 @@ impl Tag {
 
     #[inline(always)]
     pub(crate) fn kind(self) -> UpdateKind {
-        KINDS[(self.0 & KIND) as usize]
+        // This compiles to less than a lookup, and to nothing where the kind is only compared.
+        let has_bits = |&kind: &UpdateKind| kind as u32 == self.0 & KIND;
+        UpdateKind::ALL
+            .into_iter()
+            .find(has_bits)
+            .unwrap_or(UpdateKind::SetVertexValue)
+    }
+
+    /// Whether it is of this kind, and has no rule.
+    #[inline(always)]
+    pub(super) fn is_plain(self, kind: UpdateKind) -> bool {
+        self.0 & (KIND | RULED) == kind as u32
     }
 
     #[inline(always)]

@@ -45,11 +45,11 @@ type Ids = [IdCell; PAGE_IDS];
 #[repr(C, align(64))]
 pub(crate) struct View<V, E> {
     pub(super) map: IdMap,
+    /// The slots ever given out are those below this.
+    slots: AtomicU32,
     pub(super) pages: Paged<Page<V, E>>,
     /// The id that has each slot, or last had it.
     ids: Paged<Ids>,
-    /// The slots ever given out are those below this.
-    slots: AtomicU32,
     pub(super) gate: CachePadded<Gate>,
 }
 
@@ -57,9 +57,9 @@ impl<V, E> Clone for View<V, E> {
     fn clone(&self) -> Self {
         Self {
             map: self.map.clone(),
+            slots: self.slots().into(),
             pages: self.pages.clone(),
             ids: self.ids.clone(),
-            slots: self.slots().into(),
             gate: CachePadded::default(),
         }
     }

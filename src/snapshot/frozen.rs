@@ -128,8 +128,7 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     /// The record of `u` and the index of `v`, whose cache misses overlap.
     #[inline(always)]
     fn find_pair(&self, u: VertexId, v: VertexId) -> Option<(Vertex<'_, V, E>, DenseIndex)> {
-        let other = self.dense().locate(v);
-        Some((self.find(u)?, other))
+        Some((self.find(u)?, self.dense().locate(v)))
     }
 
     /// Whether the vertex exists.

@@ -5,20 +5,24 @@ use std::mem;
 use super::hub::{CHUNK_LEN, chunk_of};
 use super::set::{INLINE, Set};
 use super::table::{self, MAX_LEN, spread};
-use crate::memory::{Block, Draft, Garbage, Heap, MAX_LANES, Table, Width, prefetch_bulk};
+use crate::memory::{
+    Block, Draft, Garbage, Heap, MAX_LANES, Table, Width, prefetch, prefetch_bulk,
+};
 use crate::shard::numbers::DenseIndex;
 
 /// Where a shard's sets get their memory and their salts, and leave what they have replaced.
+#[repr(C, align(64))]
 pub(crate) struct Builder<E> {
-    pub(super) keys: KeyBuilder,
-    /// The values of the set being built, one for each key. Empty otherwise.
-    pub(super) values: Vec<E>,
     pub(crate) garbage: Garbage,
     /// Set when a change leaves its set with too large a table or too many.
     pub(super) misfit: bool,
+    pub(super) keys: KeyBuilder,
+    /// The values of the set being built, one for each key. Empty otherwise.
+    pub(super) values: Vec<E>,
 }
 
 /// The part of a [`Builder`] that knows nothing of values.
+#[repr(C)]
 pub(super) struct KeyBuilder {
     heap: Heap,
     salts: fastrand::Rng,
@@ -90,6 +94,13 @@ impl<E> Builder<E> {
     /// The bytes in tables, with those that only snapshots or readers still need.
     pub(crate) fn bytes(&self) -> usize {
         self.keys.heap.bytes()
+    }
+
+    /// Starts loading what is read even if nothing is built.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        prefetch(&raw const self.garbage);
+        prefetch(&raw const self.misfit);
     }
 
     #[inline]

@@ -35,14 +35,8 @@ impl<E> Editor<'_, E> {
         start: HeadStart,
         value: impl FnOnce() -> E,
     ) -> Option<bool> {
-        match self.table().search_after(key, start.skipped.into()) {
-            Search::Found(_) => Some(false),
-            Search::Vacant { line, displacement } if self.table().takes(key, displacement) => {
-                self.push(line, key, value());
-                Some(true)
-            }
-            _ => None,
-        }
+        self.table().takes(key, 0).then_some(())?;
+        self.insert_after(key, start.skipped.into(), value())
     }
 
     /// Removes `key` if its value `is_due`, and tells whether it did; or gives up, if the table might
@@ -71,18 +65,18 @@ impl<E> Editor<'_, E> {
 impl<E: Value> Edit<'_, Set<E>> {
     /// Lets `change` at the table of a set that is one, unless that is shared.
     #[inline(always)]
-    pub(crate) fn edit_table(&mut self, change: impl FnOnce(&mut Editor<'_, E>)) {
-        debug_assert!(!self.is_hub());
-        let Some(editor) = self.editor(0) else { return };
+    pub(crate) fn edit_table<T>(
+        &mut self,
+        change: impl FnOnce(&mut Editor<'_, E>) -> T,
+    ) -> Option<T> {
+        let editor = self.sole_editor()?;
         let before = editor.table().len();
-        let after = editor.by_width(
+        let (result, after) = editor.by_width(
             #[inline(always)]
-            |mut editor| {
-                change(&mut editor);
-                editor.table().len()
-            },
+            |mut editor| (change(&mut editor), editor.table().len()),
         );
         self.count(after as i64 - before as i64);
+        Some(result)
     }
 
     /// Inserts `key` unless it is present, and tells whether it did; or gives up, unless the set is

@@ -11,13 +11,7 @@ impl<E> Part<'_, E> {
     fn contains(self, key: u32) -> bool {
         match self {
             Self::Inline(inline) => inline.find(key).is_some(),
-            Self::Table(table) => table.by_width(
-                #[inline(always)]
-                |table| {
-                    table.prefetch_next(key);
-                    table.find(key).is_some()
-                },
-            ),
+            Self::Table(table) => table.contains(key),
         }
     }
 }

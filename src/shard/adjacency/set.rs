@@ -366,6 +366,13 @@ impl<E: Clone + Send + Sync + 'static> Edit<'_, Set<E>> {
         }
     }
 
+    /// The table of a set that is one, unless it is shared.
+    #[inline(always)]
+    pub(super) fn sole_editor(&mut self) -> Option<Editor<'_, E>> {
+        // SAFETY: the block is part of what is being edited.
+        unsafe { Edit::assume(self.block()?) }.into_editor()
+    }
+
     /// The table for `key`, if there is one and nothing on the way to it is shared.
     #[inline(always)]
     pub(super) fn editor(&mut self, key: u32) -> Option<Editor<'_, E>> {

@@ -7,7 +7,8 @@
 //! Every rebuild draws a new salt. Otherwise, keys taken in the order in which one table lists them
 //! would pile up at one end of another.
 
-use crate::memory::{Editor, Line, Place, Table, Width, prefetch_bulk};
+use crate::memory::{Added, Editor, Line, Place, Table, Width, prefetch_bulk};
+use crate::shard::numbers::NONE;
 
 /// A table that grows past this many keys asks for its set to be laid out anew. That bounds what one
 /// write after a snapshot copies, to about 24 KiB of keys, and how long a rebuild holds readers up.
@@ -80,7 +81,10 @@ impl<'a, E> Table<'a, E> {
     /// Whether a new key can go in without a rebuild.
     #[inline(always)]
     pub(super) fn takes(self, key: u32, displacement: usize) -> bool {
-        self.len() < self.capacity() && self.width().fits(key) && displacement < MAX_DISPLACEMENT
+        self.len() < self.capacity()
+            && self.width().fits(key)
+            && key != NONE
+            && displacement < MAX_DISPLACEMENT
     }
 
     #[inline(always)]
@@ -98,14 +102,22 @@ impl<'a, E> Table<'a, E> {
         self.search_after(key, 0)
     }
 
+    /// The line so far past the home of `key`, which is less than the table's length.
+    #[inline(always)]
+    fn line_after(self, key: u32, displacement: usize) -> usize {
+        let line = self.home(key) + displacement;
+        // The home needs no wrapping, which the compiler cannot know.
+        if displacement > 0 {
+            line.min(line.wrapping_sub(self.lines().len()))
+        } else {
+            line
+        }
+    }
+
     /// A search that skips so many lines, fewer than the table has.
     #[inline(always)]
     pub(super) fn search_after(self, key: u32, mut displacement: usize) -> Search {
-        let (lines, mut line) = (self.lines(), self.home(key) + displacement);
-        // The home needs no wrapping, which the compiler cannot know.
-        if displacement > 0 {
-            line = line.min(line.wrapping_sub(lines.len()));
-        }
+        let (lines, mut line) = (self.lines(), self.line_after(key, displacement));
         loop {
             let keys = &lines[line];
             if let Some(lane) = keys.find(key, self.width()) {
@@ -130,6 +142,18 @@ impl<'a, E> Table<'a, E> {
         }
     }
 
+    /// Most searches end in the home line, and cost least with no loop around them.
+    #[inline(always)]
+    pub(super) fn contains(self, key: u32) -> bool {
+        let home = &self.lines()[self.home(key)];
+        home.find(key, self.width()).is_some() || self.is_full(home) && self.has_displaced(key)
+    }
+
+    #[inline(never)]
+    fn has_displaced(self, key: u32) -> bool {
+        self.find(key).is_some()
+    }
+
     pub(super) fn line_entries(self, line: usize) -> impl Iterator<Item = (u32, &'a E)> {
         let keys = self.lines()[line].unpack(self.width());
         keys.into_iter().zip(self.values(line))
@@ -142,14 +166,6 @@ impl<'a, E> Table<'a, E> {
     #[inline(always)]
     pub(super) fn home_line(self, key: u32) -> *const Line {
         self.lines().as_ptr().wrapping_add(self.home(key))
-    }
-
-    /// Starts loading the line after the home of `key`, so that a search that goes on does not miss
-    /// twice in turn.
-    #[inline(always)]
-    pub(super) fn prefetch_next(self, key: u32) {
-        let next = following(self.home(key), self.lines().len());
-        prefetch_bulk(self.lines().as_ptr().wrapping_add(next));
     }
 
     /// Starts loading the first lines if the next key will have the table rebuilt.
@@ -171,6 +187,28 @@ impl<'a, E> Table<'a, E> {
 }
 
 impl<E> Editor<'_, E> {
+    /// Inserts a key that the table [`takes`](Table::takes), skipping so many lines, and tells whether it
+    /// was new; or gives up, if it would be displaced too far.
+    #[inline(always)]
+    pub(super) fn insert_after(
+        &mut self,
+        key: u32,
+        mut displacement: usize,
+        mut value: E,
+    ) -> Option<bool> {
+        let mut line = self.table().line_after(key, displacement);
+        loop {
+            value = match self.offer(line, key, value) {
+                Ok(()) => return Some(true),
+                Err((Added::Already, _)) => return Some(false),
+                Err((_, value)) => value,
+            };
+            displacement += 1;
+            (displacement < MAX_DISPLACEMENT).then_some(())?;
+            line = following(line, self.table().lines().len());
+        }
+    }
+
     #[inline(always)]
     pub(super) fn remove(&mut self, place: Place) -> E {
         let was_full = self.table().is_full(&self.table().lines()[place.line]);

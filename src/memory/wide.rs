@@ -1,0 +1,64 @@
+//! Whether the processor has AVX-512, found out when the first store starts.
+//!
+//! It serves for searching a cache line in a few instructions. Those that wait for a miss fill the
+//! processor's queues, so the fewer there are, the further it gets into the next search meanwhile.
+//!
+//! The searches are assembly, which unlike an intrinsic can be inlined into any function. They keep to
+//! the registers from 16 up, which code for SSE2 never sees and so pays no penalty for.
+
+#![allow(unsafe_code)]
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static IS_PRESENT: AtomicBool = AtomicBool::new(false);
+
+/// Proof that the processor has BMI2 and the sets F, BW, VL, VBMI and VBMI2. The last rules out the early
+/// processors that lower their clock for 512 bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Wide(());
+
+impl Wide {
+    pub(crate) fn detect() {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        if is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("bmi2")
+            && !IS_PRESENT.load(Relaxed)
+        {
+            IS_PRESENT.store(true, Relaxed);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get() -> Option<Self> {
+        (cfg!(target_arch = "x86_64") && IS_PRESENT.load(Relaxed)).then_some(Self(()))
+    }
+
+    /// A bit for each of the words that equals `wanted`.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn matches<const N: usize>(
+        self,
+        words: &[std::sync::atomic::AtomicU64; N],
+        wanted: u64,
+    ) -> u32 {
+        const { assert!(N <= 8) };
+        let found: u32;
+        // SAFETY: the processor has the instructions, and the mask keeps the load to the words.
+        unsafe {
+            std::arch::asm!(
+                "kmovd k1, {all:e}",
+                "vpbroadcastq zmm16, {wanted}",
+                "vpcmpeqq k1 {{k1}}, zmm16, [{words}]",
+                "kmovd {found:e}, k1",
+                all = in(reg) (1_u32 << N) - 1, wanted = in(reg) wanted, words = in(reg) words, found = lateout(reg) found,
+                out("zmm16") _, out("k1") _,
+                options(nostack, readonly, preserves_flags),
+            );
+            std::hint::assert_unchecked(found < 1 << N);
+        }
+        found
+    }
+}
