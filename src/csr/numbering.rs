@@ -1,16 +1,24 @@
 //! Ways to list a snapshot's vertices that depend on nothing but the graph and its ids.
 
-use rayon::prelude::*;
-
 use crate::{Dense, Value, VertexId};
 
 /// Every vertex with its dense index, by rising id.
 pub(crate) fn by_id<V: Value, E: Value>(dense: Dense<'_, V, E>) -> Vec<(VertexId, u32)> {
     let mut vertices = Vec::with_capacity(dense.vertex_count());
-    let all = 0..dense.bound() as u32;
-    vertices.extend(all.filter_map(|index| Some((dense.id_of(index)?, index))));
-    vertices.par_sort_unstable_by_key(|&(id, _)| id);
+    let all = dense.by_shard(0..u32::MAX);
+    all.for_each(|index| vertices.extend(dense.id_of(index).map(|id| (id, index))));
+    sort_by_id(&mut vertices);
     vertices
+}
+
+/// Halves the work until the standard library's sort takes over, which unlike rayon's does not branch
+/// on each comparison.
+fn sort_by_id(vertices: &mut [(VertexId, u32)]) {
+    if vertices.len() < 1 << 15 {
+        return vertices.sort_unstable_by_key(|&(id, _)| id);
+    }
+    let (low, _, high) = vertices.select_nth_unstable_by_key(vertices.len() / 2, |&(id, _)| id);
+    rayon::join(|| sort_by_id(low), || sort_by_id(high));
 }
 
 /// The vertices numbered from 0, by falling neighbour count and then by rising id.
@@ -28,8 +36,7 @@ impl Numbering {
         let (mut by_id, (mut cells, mut next)) = rayon::join(
             || by_id(dense),
             || {
-                let all = 0..dense.bound() as u32;
-                let counts: Vec<_> = all.map(|v| dense.neighbor_count(v) as u32).collect();
+                let counts = dense.counts(|v| dense.neighbor_count(v));
                 let firsts = first_numbers(&counts);
                 (counts, firsts)
             },

@@ -123,7 +123,7 @@ impl CsrRows {
         count: impl Fn(u32) -> usize + Sync,
         others: impl Fn(u32) -> I + Sync,
     ) -> Self {
-        let offsets = offsets(dense.bound(), &numbering.indices, count);
+        let offsets = offsets(&dense.counts(count), &numbering.indices);
         let len = offsets[offsets.len() - 1];
         let mut columns = huge::zeros(len);
         let mut rest = columns.as_mut_slice();
@@ -174,10 +174,7 @@ impl<T> fmt::Debug for CsrRows<T> {
 }
 
 /// The counts are read in the store's own order, which is several times faster than by row.
-fn offsets(bound: usize, indices: &[u32], count: impl Fn(u32) -> usize + Sync) -> Vec<usize> {
-    let counts: Vec<_> = ((0..bound as u32).into_par_iter().with_min_len(JOB))
-        .map(|index| count(index) as u32)
-        .collect();
+fn offsets(counts: &[u32], indices: &[u32]) -> Vec<usize> {
     let mut offsets = vec![0; indices.len() + 1];
     if counts.iter().any(|&count| count > 0) {
         let mut end = 0;

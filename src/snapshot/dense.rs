@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::shard::{DenseIndex, Partition, Set, Vertex, View};
+use crate::shard::{DenseIndex, Partition, Set, ShardId, Slot, Vertex, View};
 use crate::update::{Value, VertexId};
 
 /// How many indices ahead a scan fetches a record. Its first lines follow at half that distance.
@@ -13,6 +13,9 @@ const SCAN_AHEAD: u32 = 16;
 
 /// Indices that one rayon task scans at least.
 const SCAN_CHUNK: u32 = 256;
+
+/// Slots of each shard that one rayon task counts at least.
+const COUNTED_SLOTS: u32 = 512;
 
 /// A [`Snapshot`](crate::Snapshot) whose vertices are small indices into arrays.
 ///
@@ -170,6 +173,33 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
                 self.contains_vertex(index)
             },
         )
+    }
+
+    /// The indices of some slots in every shard, in the order of their records in memory. Rising
+    /// indices take turns among the shards, and are read several times slower.
+    #[inline]
+    pub(crate) fn by_shard(self, slots: Range<u32>) -> impl Iterator<Item = u32> {
+        let partition = *self.partition;
+        (0..self.shards.len())
+            .map(ShardId::new)
+            .flat_map(move |shard| {
+                let end = slots.end.min(self.shards[shard.get()].slots());
+                (slots.start..end).map(move |slot| partition.pack(shard, Slot(slot)).0)
+            })
+    }
+
+    /// What `count` gives for each index, in parallel. It is not asked about all gaps, which get zero.
+    pub(crate) fn counts(self, count: impl Fn(u32) -> usize + Sync) -> Vec<u32> {
+        let (mut counts, len) = (vec![0; self.bound()], self.partition.bound(COUNTED_SLOTS));
+        counts
+            .par_chunks_mut(len)
+            .enumerate()
+            .for_each(|(at, part)| {
+                let first = at as u32 * COUNTED_SLOTS;
+                let indices = self.by_shard(first..first.saturating_add(COUNTED_SLOTS));
+                indices.for_each(|index| part[index as usize - at * len] = count(index) as u32);
+            });
+        counts
     }
 
     /// The degree, in which opposite arcs count 2.

@@ -25,8 +25,6 @@ const VERTEX_COST: usize = 16;
 const LANE_COST: usize = 8192;
 /// Collecting one survivor's losses from the lanes costs about as much as this many halves.
 const MERGE_COST: usize = 2;
-/// Vertices in the smallest parallel job that reads only their records.
-const SCAN_JOB: usize = 4096;
 
 /// A peel of the neighbour graph, over dense indices.
 pub(crate) struct Peel<'a, V, E> {
@@ -37,6 +35,8 @@ pub(crate) struct Peel<'a, V, E> {
     sizes: Vec<u32>,
     /// All survivors by rising index, among vertices removed since the list was last swept.
     survivors: Vec<u32>,
+    /// Room for a round as long as that list.
+    sifted: Vec<u32>,
     /// The cost of reading the adjacency of all survivors.
     cost_left: usize,
     /// By lane, then by index: neighbours lost in this round. Zero for survivors between rounds.
@@ -81,13 +81,14 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     }
 
     fn new(dense: Dense<'a, V, E>) -> Self {
-        // Not `Dense::indices`, which would fetch all adjacency on the way.
-        let all = 0..dense.bound() as u32;
-        let sizes: Vec<_> = (all.clone().into_par_iter().with_min_len(SCAN_JOB))
-            .map(|v| dense.neighbor_count(v) as u32)
-            .collect();
-        let mut survivors = Vec::with_capacity(dense.vertex_count());
-        survivors.extend(all.filter(|&v| sizes[v as usize] > 0 || dense.contains_vertex(v)));
+        // One more than its size marks a vertex, so that no record is read twice.
+        let mut sizes =
+            dense.counts(|v| dense.neighbor_count(v) + usize::from(dense.contains_vertex(v)));
+        let mut survivors = Vec::from_iter(0..sizes.len() as u32);
+        keep_if(&mut survivors, |v| sizes[v as usize] > 0);
+        sizes
+            .iter_mut()
+            .for_each(|size| *size = size.saturating_sub(1));
         let halves: usize = sizes.iter().map(|&size| size as usize).sum();
         let cost_left = halves + VERTEX_COST * survivors.len();
         Self {
@@ -96,6 +97,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
             sizes,
             order: Vec::with_capacity(survivors.len()),
             survivors,
+            sifted: Vec::new(),
             cost_left,
             losses: Vec::new(),
             rounds: Vec::new(),
@@ -105,17 +107,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     /// Removes vertices until all survivors have more than `level` neighbours, given that none has
     /// fewer than `floor`. Returns the next level that may hold any.
     fn remove_level(&mut self, floor: u32, level: u32) -> u32 {
-        let mut round = Vec::new();
-        let mut least = u32::MAX;
-        let degrees = self.degrees.as_slice();
-        keep_if(&mut self.survivors, |v| {
-            let degree = degrees[v as usize];
-            least = least.min(if degree > level { degree } else { u32::MAX });
-            if degree.wrapping_sub(floor) <= level - floor {
-                round.push(v);
-            }
-            degree > level
-        });
+        let (mut round, least) = self.take_round(floor, level);
         if round.is_empty() {
             return least;
         }
@@ -126,6 +118,26 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
             mem::swap(&mut round, &mut next);
         }
         level + 1
+    }
+
+    /// Sweeps the survivors. Returns those with `floor` to `level` neighbours, and the least degree above.
+    /// It runs for every level, so it has no branch.
+    #[inline(never)]
+    fn take_round(&mut self, floor: u32, level: u32) -> (Vec<u32>, u32) {
+        let degrees = self.degrees.as_slice();
+        self.sifted.resize(self.survivors.len(), 0);
+        let (round, mut len, mut above) = (self.sifted.as_mut_slice(), 0, u32::MAX);
+        keep_if(&mut self.survivors, |v| {
+            let degree = degrees[v as usize];
+            above = above.min(degree.wrapping_sub(level).wrapping_sub(1));
+            round[len] = v;
+            len += usize::from(degree.wrapping_sub(floor) <= level - floor);
+            degree > level
+        });
+        (
+            round[..len].to_vec(),
+            above.saturating_add(level).saturating_add(1),
+        )
     }
 
     /// Removes `round`, and puts the vertices that this brings down to `level` in `next`.
