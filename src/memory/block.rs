@@ -155,8 +155,7 @@ impl<'a, E: Clone + Send + Sync + 'static> Edit<'a, Block<E>> {
     #[inline(always)]
     pub(crate) fn into_editor(self) -> Option<Editor<'a, E>> {
         let block = self.into_inner();
-        let editor = Editor::new(block);
-        editor.table.shape().is_owned().then_some(editor)
+        block.shape().is_owned().then(|| Editor::new(block))
     }
 
     /// Write access, after copying the block if it is shared.
@@ -291,7 +290,7 @@ impl<'a, E> Editor<'a, E> {
         Editor { ..*self }
     }
 
-    /// See [`Table::by_width`].
+    /// Calls `work` compiled once for each width, and each way to search a line.
     #[inline(always)]
     pub(crate) fn by_width<T>(self, work: impl FnOnce(Self) -> T) -> T {
         let this = ManuallyDrop::new(self);

@@ -2,8 +2,9 @@
 //!
 //! Moving a vertex to its bucket costs three cache misses, and most epochs need only the extremes.
 //! So a change just marks its vertex, and checks it against one witness for each extreme. The marked
-//! vertices are moved, each once and in the order of memory, when the buckets are asked for, when a
-//! witness no longer holds, or when so many are marked that the next question would wait too long.
+//! vertices are moved, each once and in the order of memory, when the buckets are asked for, or when so
+//! many are marked that the next question would wait too long. A witness that no longer holds is
+//! replaced from the buckets too, or after many changes by reading the records.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -19,6 +20,10 @@ const AHEAD: usize = 16;
 
 /// Reading so many records in order costs less than moving one vertex.
 const SLOTS_PER_CHANGE: usize = 8;
+
+/// So many times more marks may gather before the first question, which many graphs never get. It then
+/// waits about as long for them as for an epoch.
+const UNASKED: usize = 8;
 
 /// A vertex of greatest or of least degree.
 #[derive(Clone, Copy)]
@@ -61,7 +66,7 @@ impl Degrees {
             marks: 0,
             changes: 0,
             marked_pages: Vec::new(),
-            allowed_marks: max_marks,
+            allowed_marks: max_marks * UNASKED,
             max_marks,
             bytes: 0,
             buckets: Buckets::default(),
@@ -185,7 +190,7 @@ impl Degrees {
 
     /// Moves the marked vertices to the buckets of their degrees.
     pub(super) fn catch_up<V, E>(&mut self, view: &View<V, E>) {
-        if self.marks > self.allowed_marks {
+        if self.marks > self.allowed_marks && self.allowed_marks < self.max_marks {
             self.allowed_marks = self.max_marks.min(self.allowed_marks * 5 / 4 + 1);
         }
         let (slots, buckets) = (self.take_marks(view), &mut self.buckets);

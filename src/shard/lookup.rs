@@ -167,7 +167,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         directions: &[Direction],
     ) -> Result<bool, Abandoned> {
-        // With no call on its way to keep registers for, the first attempt is a fifth shorter.
+        // With no retry on its way to keep registers for, the first attempt takes fewest instructions.
         let (u, v) = (self.partition.hash(u), self.partition.hash(v));
         if let Some(u) = self.at_home(u)
             && let Some(v) = self.at_home(v)

@@ -14,7 +14,7 @@ use crate::update::{Value, VertexId};
 
 /// The vertices, over all shards, that may be out of their buckets. Moving them takes a few
 /// milliseconds, which a question about degrees then waits for.
-const MAX_UNSORTED: usize = 1 << 21;
+const MAX_UNSORTED: usize = 1 << 18;
 
 /// What all shards of a graph have in common.
 pub(crate) struct ShardSettings<V> {

@@ -144,8 +144,7 @@ fn while_in_place(
     entries.len()
 }
 
-// These two have the registers to themselves, which halves the instructions of their loops.
-
+/// Out of line, so that its loop has the registers to itself.
 #[inline(never)]
 fn run_in_table<V: Value, E: Value>(
     set: &mut Edit<'_, Set<E>>,
@@ -171,6 +170,7 @@ fn run_in_table<V: Value, E: Value>(
     .unwrap_or(0)
 }
 
+/// Likewise.
 #[inline(never)]
 fn run_in_hub<V: Value, E: Value>(
     set: &mut Edit<'_, Set<E>>,

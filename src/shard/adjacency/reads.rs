@@ -11,7 +11,10 @@ impl<E> Part<'_, E> {
     fn contains(self, key: u32) -> bool {
         match self {
             Self::Inline(inline) => inline.find(key).is_some(),
-            Self::Table(table) => table.contains(key),
+            Self::Table(table) => table.by_width(
+                #[inline(always)]
+                |table| table.contains(key),
+            ),
         }
     }
 }
