@@ -11,7 +11,7 @@ use std::fmt;
 
 use halves::Direction;
 pub(crate) use numbering::{Numbering, by_id};
-pub(crate) use prefetched::prefetched;
+pub(crate) use prefetched::{change_neighbors, prefetched};
 pub use rows::CsrRows;
 pub(crate) use rows::jobs;
 

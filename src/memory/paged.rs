@@ -79,7 +79,8 @@ impl<'a, P> Tree<'a, P> {
 
     #[inline(always)]
     fn directory(self, page: usize) -> Option<&'a Directory<P>> {
-        // SAFETY: a page that exists has a directory, and the root is kept while the array is borrowed.
+        // SAFETY: a page that exists has a directory. A root that is replaced goes to the garbage, which
+        // outlasts the readers.
         let directory = || unsafe { (*self.directories.add(page / FAN_OUT)).get_unchecked() };
         (page < self.len).then(directory)
     }
@@ -183,7 +184,8 @@ impl<P> Clone for Paged<P> {
     fn clone(&self) -> Self {
         // Relaxed: the next edit is ordered after this borrow.
         self.generation.fetch_add(1, Relaxed);
-        Self::with_root(self.root.clone(), self.len.load(Relaxed))
+        let len = self.len.load(Acquire);
+        Self::with_root(self.root.clone(), len)
     }
 }
 

@@ -8,6 +8,7 @@
 
 #![allow(unsafe_code)]
 
+use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static IS_PRESENT: AtomicBool = AtomicBool::new(false);
@@ -19,16 +20,19 @@ pub(crate) struct Wide(());
 
 impl Wide {
     pub(crate) fn detect() {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        if is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx512vbmi")
-            && is_x86_feature_detected!("avx512vbmi2")
-            && is_x86_feature_detected!("bmi2")
-            && !IS_PRESENT.load(Relaxed)
-        {
-            IS_PRESENT.store(true, Relaxed);
-        }
+        static ONCE: Once = Once::new();
+        ONCE.call_once(|| {
+            #[cfg(all(target_arch = "x86_64", not(miri)))]
+            IS_PRESENT.store(
+                is_x86_feature_detected!("avx512bw")
+                    && is_x86_feature_detected!("avx512vl")
+                    && is_x86_feature_detected!("avx512vbmi")
+                    && is_x86_feature_detected!("avx512vbmi2")
+                    && is_x86_feature_detected!("bmi2")
+                    && std::env::var_os("SHARDGRAPH_NO_AVX512").is_none(),
+                Relaxed,
+            );
+        });
     }
 
     #[inline(always)]

@@ -37,7 +37,7 @@ pub(super) struct Witness {
 pub(super) struct Degrees {
     pub(super) vertices: usize,
     pub(super) halves: usize,
-    /// The greatest, then the least. They mean nothing while `doubted`, or with no vertices.
+    /// The greatest, then the least. While `doubted`, or with no vertices, their degrees are only bounds.
     pub(super) extremes: [Witness; 2],
     doubted: bool,
     /// The number of marked vertices, and the pages that have any.
@@ -127,7 +127,8 @@ impl Degrees {
     /// Ends an epoch: sees to it that the witnesses hold, and that not too many are marked.
     #[inline]
     pub(super) fn settle<V, E>(&mut self, view: &View<V, E>) {
-        if self.doubted && self.changes * SLOTS_PER_CHANGE >= view.slots() as usize {
+        if self.doubted && self.changes.min(self.marks) * SLOTS_PER_CHANGE >= view.slots() as usize
+        {
             self.look_for_witnesses(view);
         }
         if self.doubted || self.marks > self.allowed_marks {
@@ -135,8 +136,7 @@ impl Degrees {
         }
     }
 
-    /// Reads the records, newest first. No degree lies beyond that of an old witness, so one that equals
-    /// it ends the search.
+    /// Reads the records, newest first, until both of the old bounds are met.
     fn look_for_witnesses<V, E>(&mut self, view: &View<V, E>) {
         let witness = |slot| {
             Some(Witness {

@@ -209,7 +209,9 @@ impl IdMap {
     }
 
     /// The slot that `search` finds in a row of this map beside the writer, unless that gets in the way.
-    /// The row may be out of date, so finding none means nothing.
+    ///
+    /// The row may have been replaced since it was reached, so finding none means nothing. A slot counts
+    /// all the same: the id had it under the reader's pin, which keeps it from changing hands.
     #[inline(always)]
     pub(super) fn glimpse_row(&self, search: impl FnOnce() -> Slot) -> Option<Slot> {
         let stamp = self.version.stamp()?;

@@ -188,7 +188,7 @@ impl<'a, V: Value, E: Value> Dense<'a, V, E> {
             })
     }
 
-    /// What `count` gives for each index, in parallel. It is not asked about all gaps, which get zero.
+    /// What `count` gives for each index, in parallel. A gap gets zero, which `count` must give if it is asked.
     pub(crate) fn counts(self, count: impl Fn(u32) -> usize + Sync) -> Vec<u32> {
         let (mut counts, len) = (vec![0; self.bound()], self.partition.bound(COUNTED_SLOTS));
         counts

@@ -16,7 +16,7 @@ use std::mem;
 
 use rayon::prelude::*;
 
-use crate::csr::prefetched;
+use crate::csr::change_neighbors;
 use crate::{Dense, Value};
 
 /// Reaching a vertex's adjacency costs about as much as reading this many halves.
@@ -126,18 +126,16 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     fn take_round(&mut self, floor: u32, level: u32) -> (Vec<u32>, u32) {
         let degrees = self.degrees.as_slice();
         self.sifted.resize(self.survivors.len(), 0);
-        let (round, mut len, mut above) = (self.sifted.as_mut_slice(), 0, u32::MAX);
+        let (round, mut len, mut excess) = (self.sifted.as_mut_slice(), 0, u32::MAX);
         keep_if(&mut self.survivors, |v| {
             let degree = degrees[v as usize];
-            above = above.min(degree.wrapping_sub(level).wrapping_sub(1));
+            excess = excess.min(degree.wrapping_sub(level).wrapping_sub(1));
             round[len] = v;
             len += usize::from(degree.wrapping_sub(floor) <= level - floor);
             degree > level
         });
-        (
-            round[..len].to_vec(),
-            above.saturating_add(level).saturating_add(1),
-        )
+        let least = excess.saturating_add(level).saturating_add(1);
+        (round[..len].to_vec(), least)
     }
 
     /// Removes `round`, and puts the vertices that this brings down to `level` in `next`.
@@ -160,16 +158,12 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
     }
 
     fn decrement(&mut self, level: u32, round: &[u32], next: &mut Vec<u32>) {
-        let degrees = self.degrees.as_mut_slice();
-        for v in prefetched(self.dense, round) {
-            self.dense.neighbors(v).for_each(|u| {
-                let degree = &mut degrees[u as usize];
-                *degree -= 1;
-                if *degree == level {
-                    next.push(u);
-                }
-            });
-        }
+        change_neighbors(self.dense, round, &mut self.degrees, |u, degree| {
+            *degree -= 1;
+            if *degree == level {
+                next.push(u);
+            }
+        });
     }
 
     fn decrement_in_lanes(&mut self, level: u32, round: &[u32], lanes: usize, next: &mut Vec<u32>) {
@@ -181,9 +175,7 @@ impl<'a, V: Value, E: Value> Peel<'a, V, E> {
             .zip(&mut self.losses)
             .map(|(part, losses)| {
                 let losses = losses.as_mut_slice();
-                for v in prefetched(dense, part) {
-                    dense.neighbors(v).for_each(|u| losses[u as usize] += 1);
-                }
+                change_neighbors(dense, part, losses, |_, lost| *lost += 1);
                 let take = |&v: &u32| mem::take(&mut losses[v as usize]);
                 self.survivors.iter().map(take).collect::<Vec<_>>()
             })

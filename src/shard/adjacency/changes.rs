@@ -28,6 +28,7 @@ impl<E> Set<E> {
 
 impl<E> Editor<'_, E> {
     /// Inserts `key` unless it is present, and tells whether it did; or gives up, if there is no room.
+    /// The value is made in any case, so it should be cheap to make and to drop.
     #[inline(always)]
     pub(crate) fn try_insert(
         &mut self,

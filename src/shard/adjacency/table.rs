@@ -78,7 +78,7 @@ impl<'a, E> Table<'a, E> {
         self.len() * 3 < self.capacity() + 3 && self.lines().len() > 1
     }
 
-    /// Whether a new key can go in without a rebuild.
+    /// Whether a new key can go in without a rebuild. [`NONE`], for an end that got no slot, never can.
     #[inline(always)]
     pub(super) fn takes(self, key: u32, displacement: usize) -> bool {
         self.len() < self.capacity()
@@ -102,7 +102,7 @@ impl<'a, E> Table<'a, E> {
         self.search_after(key, 0)
     }
 
-    /// The line so far past the home of `key`, which is less than the table's length.
+    /// The line so many past the home of `key`, fewer than the table has.
     #[inline(always)]
     fn line_after(self, key: u32, displacement: usize) -> usize {
         let line = self.home(key) + displacement;
