@@ -8,6 +8,9 @@ use crate::update::{Update, UpdateKind};
 /// The most updates in a run: few enough that its halves stay in a core's cache while they are sorted.
 pub(super) const RUN: usize = 2048;
 
+/// How far ahead updates are fetched. The hardware stops at the end of each page.
+const UPDATES_AHEAD: usize = 128;
+
 /// One end's part of an update. Every update has two, so that they pair off.
 #[derive(Clone, Copy)]
 pub(super) struct Half {
@@ -63,6 +66,7 @@ impl Routed {
         let hash = |(update, room): (&Update<V, E>, &[Half; 2])| {
             // The halves will be written in too many places at once for the hardware to follow.
             prefetch_bulk(room);
+            prefetch_bulk(std::ptr::from_ref(update).wrapping_add(UPDATES_AHEAD));
             let ids = [
                 partition.hash(update.ends[0]),
                 partition.hash(update.ends[1]),
