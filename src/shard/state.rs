@@ -48,6 +48,7 @@ pub(crate) struct Shard<V, E> {
     pub(super) doubtful: Vec<Slot>,
     /// The ids of the witnesses of the extreme degrees, with the slots that they were read from.
     witnesses: [(Slot, VertexId); 2],
+    readers: Arc<Readers>,
     pub(super) degrees: Degrees,
     pub(super) builder: Builder<E>,
     pub(super) me: ShardId,
@@ -57,7 +58,6 @@ pub(crate) struct Shard<V, E> {
     retired: Deferred<Slot>,
     free: Vec<Slot>,
     vertex_limit: usize,
-    readers: Arc<Readers>,
 }
 
 impl<V, E> Shard<V, E> {
