@@ -1,10 +1,12 @@
 //! A line as one vector. A key is spread into the line that would hold it in every lane, and the
 //! difference of the two lines shows where it is.
 
+#![allow(unsafe_code)]
+
 use std::arch::asm;
 use std::mem::offset_of;
 
-use super::{Added, LEN_BIT, LOW_BITS, Line, MAX_LANES, Width};
+use super::layout::{Added, LEN_BIT, LOW_BITS, Line, MAX_LANES, Width};
 use crate::memory::wide::Wide;
 
 /// The vectors for one width.

@@ -1,6 +1,6 @@
 //! A line in plain Rust, for other processors.
 
-use super::{LEN_BIT, LOW_BITS, Line, MAX_LANES, Width};
+use super::layout::{LEN_BIT, LOW_BITS, Line, MAX_LANES, Width};
 
 #[inline]
 pub(super) fn pack(keys: &[u32; MAX_LANES], width: Width) -> Line {

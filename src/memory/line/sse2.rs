@@ -1,9 +1,11 @@
 //! A line in the vectors that every x86-64 processor has.
 
+#![allow(unsafe_code)]
+
 use std::arch::asm;
 use std::arch::x86_64::*;
 
-use super::{Line, MAX_LANES, Width};
+use super::layout::{Line, MAX_LANES, Width};
 
 // In a build for AVX, mixing the older encoding in would make ingestion several times slower.
 #[cfg(target_feature = "avx")]
