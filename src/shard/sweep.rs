@@ -105,11 +105,20 @@ impl<V: Value, E: Value> Shard<V, E> {
         sources: &impl Sources<V, E>,
         report: &mut impl FnMut(&Step, Outcome),
     ) -> usize {
-        let ahead = (&entries[run.clone()], &homes[run.start + LINES_AHEAD..]);
+        let (entries, homes) = (&entries[run.clone()], &homes[run.start + LINES_AHEAD..]);
         let done = self.try_change_set(
             slot,
             #[inline(always)]
-            |set| change_run(set, slot, ahead, sources, report),
+            |set| {
+                Some(if set.is_inline() {
+                    let change = |entry: Entry| change_inline(set, &entry.step(slot), sources);
+                    while_in_place(slot, (entries, homes), report, change)
+                } else if set.is_hub() {
+                    run_in_hub(set, slot, entries, homes, sources, report)
+                } else {
+                    run_in_table(set, slot, entries, homes, sources, report)
+                })
+            },
         );
         run.start + done.unwrap_or(0)
     }
@@ -135,36 +144,47 @@ fn while_in_place(
     entries.len()
 }
 
-/// A loop for each form of set, so that none asks for the form again. Out of line, they have the
-/// registers to themselves.
+/// Out of line, so that its loop has the registers to itself.
 #[inline(never)]
-fn change_run<V: Value, E: Value>(
+fn run_in_table<V: Value, E: Value>(
     set: &mut Edit<'_, Set<E>>,
     slot: Slot,
-    run: (&[Entry], &[*const Line]),
+    entries: &[Entry],
+    homes: &[*const Line],
     sources: &impl Sources<V, E>,
     report: &mut impl FnMut(&Step, Outcome),
-) -> Option<usize> {
-    if set.is_inline() {
-        let change = |entry: Entry| change_inline(set, &entry.step(slot), sources);
-        return Some(while_in_place(slot, run, report, change));
-    }
-    if set.is_hub() {
-        let start = HeadStart::NONE;
-        let change = |entry: Entry| change_in_place(set, &entry.step(slot), start, sources);
-        return Some(while_in_place(slot, run, report, change));
-    }
+) -> usize {
     let value = |entry: Entry| sources.edge_value(entry.step(slot).position).clone();
     set.edit_table(
         #[inline(always)]
         |table| {
             while_in_place(
                 slot,
-                run,
+                (entries, homes),
                 report,
                 #[inline(always)]
                 |entry| change_table(table, entry, || value(entry)),
             )
         },
+    )
+    .unwrap_or(0)
+}
+
+/// Likewise.
+#[inline(never)]
+fn run_in_hub<V: Value, E: Value>(
+    set: &mut Edit<'_, Set<E>>,
+    slot: Slot,
+    entries: &[Entry],
+    homes: &[*const Line],
+    sources: &impl Sources<V, E>,
+    report: &mut impl FnMut(&Step, Outcome),
+) -> usize {
+    while_in_place(
+        slot,
+        (entries, homes),
+        report,
+        #[inline(always)]
+        |entry| change_in_place(set, &entry.step(slot), HeadStart::NONE, sources),
     )
 }
