@@ -21,8 +21,8 @@ const AHEAD: usize = 16;
 /// Reading so many records in order costs less than moving one vertex.
 const SLOTS_PER_CHANGE: usize = 8;
 
-/// So many times more marks may gather before the first question, which many graphs never get. It then
-/// waits about as long for them as for an epoch.
+/// So many times more marks may gather before the first question, which many graphs never get. Only
+/// that one then waits longer.
 const UNASKED: usize = 8;
 
 /// A vertex of greatest or of least degree.
