@@ -189,11 +189,24 @@ impl<V: Value, E: Value> Graph<V, E> {
 
     /// Whether u–v or u→v exists.
     #[must_use]
+    #[inline(always)]
     pub fn has_edge(&self, u: VertexId, v: VertexId) -> bool {
-        self.read(
+        self.reaches(u, v, &Direction::FORWARD)
+    }
+
+    #[inline(always)]
+    fn reaches(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
+        let glanced = self.engine.shared.live.glance(
             #[inline(always)]
-            |lookup| lookup.reaches(u, v, &Direction::FORWARD),
-        )
+            |lookup| lookup.glance(u, v, directions),
+        );
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, directions))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn reaches_patiently(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
+        self.read(|lookup| lookup.reaches(u, v, directions))
     }
 
     /// [`has_edge`](Self::has_edge) for each pair, faster, as their cache misses overlap.
@@ -211,7 +224,7 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// Whether anything joins the two.
     #[must_use]
     pub fn are_adjacent(&self, u: VertexId, v: VertexId) -> bool {
-        self.read(|lookup| lookup.reaches(u, v, &Direction::ALL))
+        self.reaches(u, v, &Direction::ALL)
     }
 
     /// Lists a vertex's neighbours, each with an item. The ids are looked up once the page has been

@@ -51,6 +51,19 @@ impl<V, E> Live<V, E> {
             .map_err(|Abandoned| self.health.error())
     }
 
+    /// A first attempt at a [`read`](Self::read), which gives up where that would wait or fail.
+    #[inline(always)]
+    pub(crate) fn glance<T>(&self, read: impl FnOnce(&Lookup<'_, V, E>) -> Option<T>) -> Option<T> {
+        (!self.health.has_failed()).then_some(())?;
+        let (pin, partition) = (self.readers.pin(), self.partition);
+        read(&Lookup::live(
+            &partition,
+            self.views.get()?,
+            &self.health,
+            &pin,
+        ))
+    }
+
     /// Sends readers to other views, all at once, so that none follows an index of one set of shards
     /// into the other.
     pub(super) fn supersede<T>(

@@ -28,6 +28,12 @@ impl Garbage {
         self.owners.push(Box::new(owner));
     }
 
+    /// Whether [`Garbage::collect`] has anything to try.
+    #[inline]
+    pub(crate) fn is_due(&self) -> bool {
+        self.husk_bytes >= WORTH_COLLECTING || !self.owners.is_empty()
+    }
+
     /// Frees what no reader holds. This drops values.
     #[inline]
     pub(crate) fn collect(&mut self, readers: &Readers) {

@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
-use super::hints::{prefetch, prefetch_write};
+use super::hints::prefetch_write;
 use super::line::Line;
 use super::runs::{self, MAX_RUN};
 
@@ -176,11 +176,6 @@ impl Heap {
     #[inline]
     pub(crate) fn bytes(&self) -> usize {
         self.0.bytes.load(Ordering::Relaxed)
-    }
-
-    #[inline]
-    pub(crate) fn prefetch_bytes(&self) {
-        prefetch(&raw const self.0.bytes);
     }
 
     /// An uninitialised block.

@@ -20,6 +20,7 @@ mod paged;
 mod readers;
 mod runs;
 mod table;
+mod vector;
 mod version;
 mod wide;
 
@@ -35,5 +36,6 @@ pub(crate) use link::Link;
 pub(crate) use paged::{Paged, Tree};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
+pub(crate) use vector::first_candidate;
 pub(crate) use version::{Lease, Stamp, Version};
 pub(crate) use wide::Wide;

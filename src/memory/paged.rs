@@ -210,8 +210,9 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         self.get(page).expect("the page exists")
     }
 
+    /// The page, if it is known that no clone shares it.
     #[inline(always)]
-    fn owned(&self, page: usize) -> Option<&P> {
+    pub(crate) fn owned(&self, page: usize) -> Option<&P> {
         let directory = self.tree().directory(page)?;
         let is_owned = directory.owned_in.load(Relaxed) == self.generation.load(Relaxed)
             && directory.owned.load(Relaxed) >> (page % FAN_OUT) & 1 == 1;

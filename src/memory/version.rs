@@ -23,7 +23,8 @@ pub(crate) struct Version(AtomicU64);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Stamp<'a> {
-    version: &'a Version,
+    /// `None` for what no longer changes.
+    version: Option<&'a Version>,
     seen: u64,
 }
 
@@ -84,8 +85,20 @@ impl Version {
     pub(crate) fn stamp(&self) -> Option<Stamp<'_>> {
         let seen = self.0.load(Ordering::Acquire);
         (seen & WRITING == 0).then_some(Stamp {
-            version: self,
+            version: Some(self),
             seen,
+        })
+    }
+
+    /// The same if there may be writes, and otherwise a stamp that always holds and loads nothing.
+    #[inline(always)]
+    pub(crate) fn stamp_if(&self, is_live: bool) -> Option<Stamp<'_>> {
+        if is_live {
+            return self.stamp();
+        }
+        Some(Stamp {
+            version: None,
+            seen: 0,
         })
     }
 
@@ -108,8 +121,11 @@ impl Stamp<'_> {
     /// Whether all that was loaded since the stamp was taken belongs to one state.
     #[inline]
     pub(crate) fn holds(self) -> bool {
+        let Some(version) = self.version else {
+            return true;
+        };
         fence(Ordering::Acquire);
-        self.version.0.load(Ordering::Relaxed) ^ self.seen <= LEASES
+        version.0.load(Ordering::Relaxed) ^ self.seen <= LEASES
     }
 }
 

@@ -39,30 +39,4 @@ impl Wide {
     pub(crate) fn get() -> Option<Self> {
         (cfg!(target_arch = "x86_64") && IS_PRESENT.load(Relaxed)).then_some(Self(()))
     }
-
-    /// A bit for each of the words that equals `wanted`.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(crate) fn matches<const N: usize>(
-        self,
-        words: &[std::sync::atomic::AtomicU64; N],
-        wanted: u64,
-    ) -> u32 {
-        const { assert!(N <= 8) };
-        let found: u32;
-        // SAFETY: the processor has the instructions, and the mask keeps the load to the words.
-        unsafe {
-            std::arch::asm!(
-                "kmovd k1, {all:e}",
-                "vpbroadcastq zmm16, {wanted}",
-                "vpcmpeqq k1 {{k1}}, zmm16, [{words}]",
-                "kmovd {found:e}, k1",
-                all = in(reg) (1_u32 << N) - 1, wanted = in(reg) wanted, words = in(reg) words, found = lateout(reg) found,
-                out("zmm16") _, out("k1") _,
-                options(nostack, readonly, preserves_flags),
-            );
-            std::hint::assert_unchecked(found < 1 << N);
-        }
-        found
-    }
 }

@@ -8,8 +8,6 @@ type Extremes = Option<[(VertexId, usize); 2]>;
 
 pub(crate) struct Standings {
     digests: Vec<Digest>,
-    vertices: usize,
-    halves: usize,
     bytes: usize,
     /// The extremes of the whole graph.
     leaders: Extremes,
@@ -41,19 +39,12 @@ impl Standings {
     pub(crate) fn new(shards: usize) -> Self {
         Self {
             digests: vec![Digest::default(); shards],
-            vertices: 0,
-            halves: 0,
             bytes: 0,
             leaders: None,
             tree: vec![None; 2 * shards],
             unheard: Vec::new(),
             is_unheard: vec![false; shards],
         }
-    }
-
-    #[inline]
-    pub(crate) fn digest(&self, shard: ShardId) -> &Digest {
-        &self.digests[shard.get()]
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -64,8 +55,6 @@ impl Standings {
     #[inline]
     pub(crate) fn update(&mut self, shard: ShardId, digest: &Digest) {
         let old = std::mem::replace(&mut self.digests[shard.get()], *digest);
-        self.vertices = self.vertices + digest.vertices - old.vertices;
-        self.halves = self.halves + digest.halves - old.halves;
         self.bytes = self.bytes + digest.bytes - old.bytes;
         if digest.extremes != old.extremes {
             if !self.is_unheard[shard.get()] {
@@ -111,15 +100,15 @@ impl Standings {
     }
 
     #[inline]
-    pub(crate) fn summary(&self, epoch: u64) -> Summary {
+    pub(crate) fn summary(&self, epoch: u64, [vertices, halves]: [usize; 2]) -> Summary {
         let end = |end: usize| {
             let (vertex, degree) = self.leaders?[end];
             Some(VertexDegree { vertex, degree })
         };
         Summary {
             epoch,
-            vertices: self.vertices,
-            edges: self.halves / 2,
+            vertices,
+            edges: halves / 2,
             max_degree: end(0),
             min_degree: end(1),
         }

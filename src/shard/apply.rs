@@ -2,8 +2,9 @@
 
 use std::mem;
 
-use super::adjacency::{Builder, Set};
+use super::adjacency::{Builder, HeadStart, Set};
 use super::direction::Direction::{self, Incoming, Outgoing, Undirected};
+use super::in_place::{change_in_place, change_inline};
 use super::numbers::{DenseIndex, Slot};
 use super::page::VertexMut;
 use super::rules::{self, Effect, Pair};
@@ -12,7 +13,7 @@ use super::step::{Outcome, Sources, Step};
 use super::vertex::Vertex;
 use crate::error::Refusal;
 use crate::memory::Edit;
-use crate::update::{Rule, UpdateKind, Value};
+use crate::update::{Rule, Update, UpdateKind, Value};
 
 impl<V: Value, E: Value> Shard<V, E> {
     /// Whether one set decides each edge, and no value owns anything.
@@ -22,7 +23,7 @@ impl<V: Value, E: Value> Shard<V, E> {
     }
 
     /// Lets `change` at a vertex's undirected set, and notes its degree afterwards. `None` unless the
-    /// shard is plain, past its gate, and the only owner of the page.
+    /// shard is plain and has the page to itself.
     #[inline(always)]
     pub(super) fn try_change_set<T>(
         &mut self,
@@ -53,8 +54,30 @@ impl<V: Value, E: Value> Shard<V, E> {
         self.collect_garbage();
     }
 
+    /// [`Shard::apply`] for a small epoch. Most steps change a set in place, and leave the shard
+    /// [settled](Shard::is_settled).
+    #[inline(always)]
+    pub(crate) fn apply_one(&mut self, step: Step, update: &Update<V, E>) -> Outcome {
+        let in_place = self.try_change_set(
+            step.slot,
+            #[inline(always)]
+            |set| {
+                if set.is_inline() {
+                    change_inline(set, &step, update)
+                } else {
+                    change_in_place(set, &step, HeadStart::NONE, update)
+                }
+            },
+        );
+        match in_place {
+            Some(changed) => Ok(changed),
+            None => self.apply(&{ step }, update),
+        }
+    }
+
     #[inline(never)]
     pub(crate) fn apply(&mut self, step: &Step, sources: &impl Sources<V, E>) -> Outcome {
+        self.unsettle();
         if step.slot == Slot::NONE {
             return outcome_without_slot(step.kind);
         }

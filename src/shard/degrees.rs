@@ -29,24 +29,30 @@ const UNASKED: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) struct Witness {
     pub(super) slot: Slot,
-    pub(super) degree: usize,
+    pub(super) degree: u32,
 }
 
-/// What every commit needs comes first, in two cache lines.
+/// All that a change in place needs is in the first cache line.
 #[repr(C, align(64))]
 pub(super) struct Degrees {
     pub(super) vertices: usize,
     pub(super) halves: usize,
     /// The greatest, then the least. While `doubted`, or with no vertices, their degrees are only bounds.
     pub(super) extremes: [Witness; 2],
-    doubted: bool,
-    /// The number of marked vertices, and the pages that have any.
+    /// The number of marked vertices.
     marks: usize,
-    /// The changes since the witnesses were last looked for, which pay for looking again.
-    changes: usize,
-    marked_pages: Vec<u32>,
     /// The marks that may gather: few after a question, and more each time that none has come since.
     allowed_marks: usize,
+    /// The changes since the witnesses were last looked for, which pay for looking again.
+    changes: usize,
+    doubted: bool,
+    /// Whether a witness has changed since the last [`Degrees::settle`], or anything else in the shard
+    /// that its digest would show.
+    pub(super) has_news: bool,
+    /// The shard's own note of whether the epoch in progress has touched it.
+    pub(super) is_touched: bool,
+    /// The pages that have marked vertices.
+    marked_pages: Vec<u32>,
     max_marks: usize,
     bytes: usize,
     pub(super) buckets: Buckets,
@@ -63,6 +69,8 @@ impl Degrees {
             halves: 0,
             extremes: [nobody; 2],
             doubted: false,
+            has_news: false,
+            is_touched: false,
             marks: 0,
             changes: 0,
             marked_pages: Vec::new(),
@@ -76,7 +84,6 @@ impl Degrees {
     #[inline]
     pub(super) fn prefetch(&self) {
         prefetch_write(&raw const self.vertices);
-        prefetch_write(&raw const self.allowed_marks);
     }
 
     /// The memory of the buckets.
@@ -116,12 +123,20 @@ impl Degrees {
         let has_risen = before.is_some_and(|before| degree > before);
         let has_fallen = before.is_some_and(|before| degree < before);
         self.doubted |= has_risen & (slot == min.slot) | has_fallen & (slot == max.slot);
+        // The buckets and the summary keep 32 bits as well.
+        let degree = degree as u32;
         if !has_fallen && degree > max.degree {
-            *max = Witness { slot, degree };
+            (*max, self.has_news) = (Witness { slot, degree }, true);
         }
         if !has_risen && degree < min.degree {
-            *min = Witness { slot, degree };
+            (*min, self.has_news) = (Witness { slot, degree }, true);
         }
+    }
+
+    /// Whether [`Degrees::settle`] has nothing to do, and the extremes are as it left them.
+    #[inline]
+    pub(super) fn is_settled(&self) -> bool {
+        !(self.has_news | self.doubted) & (self.marks <= self.allowed_marks)
     }
 
     /// Ends an epoch: sees to it that the witnesses hold, and that not too many are marked.
@@ -134,6 +149,7 @@ impl Degrees {
         if self.doubted || self.marks > self.allowed_marks {
             self.catch_up(view);
         }
+        self.has_news = false;
     }
 
     /// Reads the records, newest first, until both of the old bounds are met.
@@ -141,7 +157,7 @@ impl Degrees {
         let witness = |slot| {
             Some(Witness {
                 slot,
-                degree: view.vertex(slot)?.degree(),
+                degree: view.vertex(slot)?.degree() as u32,
             })
         };
         let old = self.extremes;
@@ -220,7 +236,7 @@ impl Degrees {
         if let (true, Some((max, min))) = (self.doubted, buckets.max().zip(buckets.min())) {
             self.extremes = [max, min].map(|(slot, degree)| Witness {
                 slot: Slot(slot),
-                degree: degree as usize,
+                degree,
             });
         }
         (self.doubted, self.changes) = (false, 0);

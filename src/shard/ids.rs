@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::numbers::{NONE, Slot};
 use super::partition::Hashed;
-use crate::memory::{Edit, Garbage, Paged, Tree, Version, prefetch_bulk};
+use crate::memory::{Edit, Garbage, Paged, Tree, Version, first_candidate, prefetch_bulk};
 
 const ENTRIES: usize = 5;
 const PAGE_ROWS: usize = 64;
@@ -17,13 +17,14 @@ const PAGE_ROWS: usize = 64;
 /// Ids per page at which the map grows by a third. At this load, one id in twelve is not at home.
 const PAGE_LOAD: usize = PAGE_ROWS * ENTRIES * 7 / 10;
 
-/// A free entry has the slot [`NONE`] and the id zero. Entries are filled from the last, so that a
-/// free one never hides a real zero.
+/// An id is kept in halves, so that one vector compares the high ones. A free entry has the slot
+/// [`NONE`].
 #[repr(C, align(64))]
 pub(super) struct Row {
-    ids: [AtomicU64; ENTRIES],
-    slots: [AtomicU32; ENTRIES],
+    highs: [AtomicU32; ENTRIES],
     passed: AtomicU32,
+    /// The slot, above the low half.
+    rests: [AtomicU64; ENTRIES],
 }
 
 static VACANT: Row = Row::vacant();
@@ -31,22 +32,29 @@ static VACANT: Row = Row::vacant();
 impl Row {
     const fn vacant() -> Self {
         Self {
-            ids: [const { AtomicU64::new(0) }; ENTRIES],
-            slots: [const { AtomicU32::new(NONE) }; ENTRIES],
+            highs: [const { AtomicU32::new(0) }; ENTRIES],
             passed: AtomicU32::new(0),
+            rests: [const { AtomicU64::new((NONE as u64) << u32::BITS) }; ENTRIES],
         }
     }
 
     #[inline]
+    fn slot(&self, at: usize) -> Slot {
+        Slot((self.rests[at].load(Relaxed) >> u32::BITS) as u32)
+    }
+
+    #[inline]
     fn entry(&self, at: usize) -> (Hashed, Slot) {
-        let (id, slot) = (self.ids[at].load(Relaxed), self.slots[at].load(Relaxed));
-        (Hashed(id), Slot(slot))
+        let (high, rest) = (self.highs[at].load(Relaxed), self.rests[at].load(Relaxed));
+        let id = u64::from(high) << u32::BITS | u64::from(rest as u32);
+        (Hashed(id), Slot((rest >> u32::BITS) as u32))
     }
 
     #[inline]
     fn set_entry(&self, at: usize, (id, slot): (Hashed, Slot)) {
-        self.ids[at].store(id.0, Relaxed);
-        self.slots[at].store(slot.0, Relaxed);
+        self.highs[at].store(id.high(), Relaxed);
+        let rest = u64::from(slot.0) << u32::BITS | u64::from(id.low());
+        self.rests[at].store(rest, Relaxed);
     }
 
     #[inline]
@@ -70,8 +78,9 @@ impl Row {
     /// The number of free entries, which are the first ones.
     #[inline]
     fn free(&self) -> usize {
-        let is_free = |slot: &&AtomicU32| slot.load(Relaxed) == NONE;
-        self.slots.iter().filter(is_free).count()
+        (0..ENTRIES)
+            .filter(|&at| self.slot(at) == Slot::NONE)
+            .count()
     }
 
     /// Takes an id if there is room, and otherwise counts it as having passed.
@@ -85,44 +94,39 @@ impl Row {
         place.is_some()
     }
 
-    /// [`Row::slot_of`] for a lone search, which does little until the row has arrived.
-    #[inline(always)]
-    pub(super) fn find(&self, id: Hashed) -> Slot {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(wide) = crate::memory::Wide::get() {
-            let last = wide.matches(&self.ids, id.0).checked_ilog2();
-            return last.map_or(Slot::NONE, |at| Slot(self.slots[at as usize].load(Relaxed)));
-        }
-        self.slot_of(id)
+    /// Takes an entry into a full row in place of one with a higher slot, and returns the one that is left
+    /// out. The vertices that came first tend to be asked for most, so they should be at home.
+    fn keep_oldest(&self, entry: (Hashed, Slot)) -> (Hashed, Slot) {
+        let newest = (0..ENTRIES).max_by_key(|&at| self.slot(at));
+        let Some(at) = newest.filter(|&at| self.slot(at) > entry.1) else {
+            return entry;
+        };
+        let left_out = self.entry(at);
+        self.set_entry(at, entry);
+        left_out
     }
 
-    /// Free of branches, since the entry that matches cannot be predicted.
+    /// The slot of an id, in few instructions and fewer loads. It misses one that shares its high half
+    /// with an earlier entry.
     #[inline(always)]
-    pub(super) fn slot_of(&self, id: Hashed) -> Slot {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        {
-            let mut found = NONE;
-            // SAFETY: these are relaxed loads of the row's ids and slots. The compiler would not fold
-            // atomic loads into the instructions, and take twice as many.
-            unsafe {
-                std::arch::asm!(
-                    ".irp entry, 0, 1, 2, 3, 4",
-                    "cmp {id}, [{row} + 8 * \\entry]",
-                    "cmove {found:e}, [{row} + 40 + 4 * \\entry]",
-                    ".endr",
-                    row = in(reg) self, id = in(reg) id.0, found = inout(reg) found,
-                    options(nostack, readonly),
-                );
-            }
-            Slot(found)
-        }
-        #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-        self.slot_of_portably(id)
+    pub(super) fn glance(&self, id: Hashed) -> Option<Slot> {
+        let at = first_candidate(&self.highs, id.high());
+        (self.highs[at].load(Relaxed) == id.high()).then_some(())?;
+        let rest = self.rests[at].load(Relaxed);
+        (rest as u32 == id.low()).then_some(())?;
+        Some(Slot((rest >> u32::BITS) as u32)).filter(|&slot| slot != Slot::NONE)
     }
 
-    #[cfg(any(test, not(all(target_arch = "x86_64", not(miri)))))]
+    /// The same without a branch, for a loop over many ids.
     #[inline(always)]
-    fn slot_of_portably(&self, id: Hashed) -> Slot {
+    pub(super) fn glance_evenly(&self, id: Hashed) -> Slot {
+        let (held, slot) = self.entry(first_candidate(&self.highs, id.high()));
+        std::hint::select_unpredictable(held == id, slot, Slot::NONE)
+    }
+
+    /// Entries are filled from the last, so a free one never hides a real id of zero.
+    #[inline]
+    fn slot_of(&self, id: Hashed) -> Slot {
         (0..ENTRIES).fold(Slot::NONE, |found, at| {
             let (held, slot) = self.entry(at);
             std::hint::select_unpredictable(held == id, slot, found)
@@ -183,25 +187,20 @@ impl IdMap {
     /// The slot of an id, or none.
     #[inline(always)]
     pub(super) fn get(&self, id: Hashed) -> Slot {
-        match self.finder().home(id).find(id) {
-            Slot::NONE => self.search(id),
-            slot => slot,
-        }
+        let glanced = self.finder().try_home(id).and_then(|home| home.glance(id));
+        glanced.unwrap_or_else(|| self.search(id))
     }
 
-    /// The slot of an id that is not at home, or none.
+    /// The same for an id that a glance does not find.
     #[inline(never)]
     fn search(&self, id: Hashed) -> Slot {
         let finder = self.finder();
         let rows = finder.0.len() * PAGE_ROWS;
         let mut at = id.place(rows);
-        for _ in 1..rows {
-            if !finder.row(at).is_passed() {
-                break;
-            }
-            at = if at + 1 == rows { 0 } else { at + 1 };
-            match finder.row(at).slot_of(id) {
-                Slot::NONE => {}
+        for _ in 0..rows {
+            let row = finder.row(at).unwrap_or(&VACANT);
+            match row.slot_of(id) {
+                Slot::NONE if row.is_passed() => at = if at + 1 == rows { 0 } else { at + 1 },
                 slot => return slot,
             }
         }
@@ -213,9 +212,13 @@ impl IdMap {
     /// The row may have been replaced since it was reached, so finding none means nothing. A slot counts
     /// all the same: the id had it under the reader's pin, which keeps it from changing hands.
     #[inline(always)]
-    pub(super) fn glimpse_row(&self, search: impl FnOnce() -> Slot) -> Option<Slot> {
-        let stamp = self.version.stamp()?;
-        Some(search()).filter(|&slot| slot != Slot::NONE && stamp.holds())
+    pub(super) fn glimpse_row(
+        &self,
+        is_live: bool,
+        search: impl FnOnce() -> Option<Slot>,
+    ) -> Option<Slot> {
+        let stamp = self.version.stamp_if(is_live)?;
+        search().filter(|_| stamp.holds())
     }
 
     /// [`IdMap::get`] beside the writer, or `None` if that got in the way.
@@ -235,13 +238,18 @@ impl<'a> Finder<'a> {
     /// The row where most searches for `id` end.
     #[inline(always)]
     pub(super) fn home(self, id: Hashed) -> &'a Row {
+        self.try_home(id).unwrap_or(&VACANT)
+    }
+
+    /// `None` in a map without pages.
+    #[inline(always)]
+    pub(super) fn try_home(self, id: Hashed) -> Option<&'a Row> {
         self.row(id.place(self.0.len() * PAGE_ROWS))
     }
 
     #[inline(always)]
-    fn row(self, row: usize) -> &'a Row {
-        let page = self.0.get(row / PAGE_ROWS);
-        page.map_or(&VACANT, |page| &page.0[row % PAGE_ROWS])
+    fn row(self, row: usize) -> Option<&'a Row> {
+        Some(&self.0.get(row / PAGE_ROWS)?.0[row % PAGE_ROWS])
     }
 }
 
@@ -287,9 +295,10 @@ impl Edit<'_, IdMap> {
                     len += usize::from(entry.1 != Slot::NONE);
                 }
             }
-            for &entry in &entries[..len] {
+            for &(mut entry) in &entries[..len] {
                 let mut at = entry.0.place(free.len());
                 while free[at] == 0 {
+                    entry = row(at).keep_oldest(entry);
                     row(at).count_passing(1);
                     at = (at + 1) % free.len();
                 }
@@ -306,7 +315,7 @@ impl Edit<'_, IdMap> {
     /// Removes the id that has this slot.
     pub(super) fn remove(&mut self, id: Hashed, slot: Slot, garbage: &mut Garbage) {
         self.along(id, garbage, |row| {
-            let found = (0..ENTRIES).find(|&at| row.entry(at).1 == slot);
+            let found = (0..ENTRIES).find(|&at| row.slot(at) == slot);
             if let Some(at) = found {
                 let first = row.free();
                 row.set_entry(at, row.entry(first));
@@ -329,13 +338,14 @@ mod tests {
 
     #[test]
     fn the_map_follows_a_model_and_its_clone_stays_put() {
-        crate::memory::Wide::detect();
         let mut rng = fastrand::Rng::with_seed(1);
         let (mut map, mut model, mut garbage) =
             (IdMap::default(), HashMap::new(), Garbage::default());
         let mut map = Edit::private(&mut map);
         let partition = Partition::new(3, 1);
-        let ids = || (1..5000).map(|id| partition.hash(id)).chain([Hashed(0)]);
+        // These share a home and a high half with each other and with free entries, or only a low half.
+        let alike = || (0..8).flat_map(|half| [Hashed(half), Hashed((half + 1) << u32::BITS)]);
+        let ids = || (1..4984).map(|id| partition.hash(id)).chain(alike());
         let agree = |map: &IdMap, model: &HashMap<_, _>| {
             ids().all(|id| map.get(id) == model.get(&id).copied().unwrap_or(Slot::NONE))
         };
@@ -350,8 +360,8 @@ mod tests {
                 }
             }
             let home = |id| map.finder().home(id);
-            assert!(ids().all(|id| home(id).slot_of(id) == home(id).slot_of_portably(id)));
-            assert!(ids().all(|id| home(id).find(id) == home(id).slot_of(id)));
+            let glanced = |id| home(id).glance(id).unwrap_or(Slot::NONE);
+            assert!(ids().all(|id| glanced(id) == home(id).glance_evenly(id)));
             assert!(agree(&map, &model) && agree(&older, &older_model));
         }
     }

@@ -72,6 +72,11 @@ impl<'a, V, E> Lookup<'a, V, E> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn is_live(&self) -> bool {
+        self.health.is_some()
+    }
+
     /// Nearly every first attempt succeeds, and costs least with no loop around it.
     #[inline(always)]
     fn retry<T>(&self, attempt: impl Fn() -> Option<T>) -> Result<T, Abandoned> {
@@ -85,9 +90,9 @@ impl<'a, V, E> Lookup<'a, V, E> {
     #[inline(always)]
     fn at_home(&self, id: Hashed) -> Option<Located> {
         let shard = self.partition.owner(id);
-        let map = &self.views[shard.get()].map;
-        let home = map.finder().home(id);
-        Some((shard, map.glimpse_row(|| home.find(id))?))
+        let map = &self.views.get(shard.get())?.map;
+        let home = map.finder().try_home(id)?;
+        Some((shard, map.glimpse_row(self.is_live(), || home.glance(id))?))
     }
 
     #[inline(never)]
@@ -111,6 +116,13 @@ impl<'a, V, E> Lookup<'a, V, E> {
         Some((self.views[shard.get()].pages.get(page)?, at))
     }
 
+    /// `None` if there is no record, or its page is being written.
+    #[inline(always)]
+    pub(super) fn record(&self, spot: Option<Spot<'a, V, E>>) -> Option<Glimpse<'a, V, E>> {
+        let (page, at) = spot?;
+        Glimpse::of(page, at, self.is_live())
+    }
+
     /// What `read` makes of a record, or the default if there is none.
     #[inline(always)]
     pub(super) fn glimpse<T: Default>(
@@ -118,13 +130,13 @@ impl<'a, V, E> Lookup<'a, V, E> {
         spot: Option<Spot<'a, V, E>>,
         read: impl Fn(&Glimpse<'_, V, E>) -> Option<T>,
     ) -> Result<T, Abandoned> {
-        let Some((page, at)) = spot else {
+        if spot.is_none() {
             return Ok(T::default());
-        };
+        }
         self.retry(
             #[inline(always)]
             move || {
-                let glimpse = Glimpse::of(page, at)?;
+                let glimpse = self.record(spot)?;
                 read(&glimpse).filter(|_| glimpse.holds())
             },
         )
@@ -159,38 +171,31 @@ impl<'a, V, E> Lookup<'a, V, E> {
         self.glimpse(self.page(vertex), |record| Some(record.count(directions)))
     }
 
-    /// Whether `u` has an edge to `v` in one of these directions.
-    #[inline(always)]
+    /// Whether `u` has an undirected edge to `v`, or an arc in one of these directions.
     pub(crate) fn reaches(
         &self,
         u: VertexId,
         v: VertexId,
         directions: &[Direction],
     ) -> Result<bool, Abandoned> {
-        // With no retry on its way to keep registers for, the first attempt takes fewest instructions.
-        let (u, v) = (self.partition.hash(u), self.partition.hash(v));
-        if let Some(u) = self.at_home(u)
-            && let Some(v) = self.at_home(v)
-            && let Some((page, at)) = self.page(u)
-            && let Some(record) = Glimpse::of(page, at)
-            && let Some(answer) = record.reaches(directions, self.index(v))
-            && record.holds()
-        {
-            return Ok(answer);
-        }
-        self.reaches_patiently(u, v, directions)
+        let (u, v) = (self.locate(u)?, self.index_of(v)?);
+        self.glimpse(self.page(u), |record| record.reaches(directions, v))
     }
 
-    #[cold]
-    #[inline(never)]
-    fn reaches_patiently(
+    /// The same, or `None` if anything is out of the ordinary.
+    ///
+    /// The processor overlaps one call's cache misses with the next's only if there are few instructions
+    /// between them, and fewer loads. So this has no loop, and keeps nothing for a second attempt.
+    #[inline(always)]
+    pub(crate) fn glance(
         &self,
-        u: Hashed,
-        v: Hashed,
+        u: VertexId,
+        v: VertexId,
         directions: &[Direction],
-    ) -> Result<bool, Abandoned> {
-        let (u, v) = (self.search(u)?, self.index(self.search(v)?));
-        self.glimpse(self.page(u), |record| record.reaches(directions, v))
+    ) -> Option<bool> {
+        let (u, v) = (self.partition.hash(u), self.partition.hash(v));
+        let (u, v) = (self.at_home(u)?, self.at_home(v)?);
+        self.record(self.page(u))?.glance(directions, self.index(v))
     }
 
     /// Reads a vertex at leisure, values included. The writer copies the page if it needs it meanwhile.

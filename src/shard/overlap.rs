@@ -1,7 +1,4 @@
 //! Many point reads at once, in stages that each request what the next will read.
-//!
-//! A prefetch waits for its address to be translated, and many of those waits overlap only in a tight
-//! loop. So the addresses of a stage are worked out first, and requested afterwards.
 
 use std::hint::black_box;
 
@@ -10,86 +7,68 @@ use arrayvec::ArrayVec;
 use super::direction::Direction;
 use super::lookup::{Abandoned, Located, Lookup, Spot};
 use super::numbers::{DenseIndex, Slot};
-use super::page::Glimpse;
-use super::vertex::Vertex;
-use crate::memory::{prefetch_bulk, prefetch_write};
+use crate::memory::{prefetch, prefetch_bulk, prefetch_write};
 use crate::update::VertexId;
 
 /// The ids that go through each stage together.
-const WINDOW: usize = 256;
+const WINDOW: usize = 128;
 
 type Window<T> = ArrayVec<T, WINDOW>;
 
+/// A record, if there is one, and the key to look for there.
+type Search<'a, V, E> = (Option<Spot<'a, V, E>>, DenseIndex);
+
 impl<'a, V, E> Lookup<'a, V, E> {
-    /// Fills an empty list with where each of a window of ids is.
+    /// Fills an empty list with where each of the ids is.
     #[inline(always)]
     fn locate_all(
         &self,
         ids: impl Iterator<Item = VertexId>,
         located: &mut Window<Located>,
     ) -> Result<(), Abandoned> {
-        let (partition, views) = (*self.partition, self.views);
-        let map = |id| &views[partition.owner(id).get()].map;
-        let (mut hashed, mut homes, mut others) = (Window::new(), Window::new(), Window::new());
-        hashed.extend(ids.map(|id| partition.hash(id)));
-        homes.extend(hashed.iter().map(|&id| map(id).finder().home(id)));
-        homes.iter().for_each(|&row| prefetch_bulk(row));
-        located.extend(
-            (hashed.iter().zip(&homes).enumerate()).map(|(at, (&id, row))| {
-                let slot = map(id).glimpse_row(|| row.find(id)).unwrap_or_else(|| {
-                    row.prefetch_next();
-                    others.push(at);
-                    Slot::NONE
-                });
-                (partition.owner(id), slot)
-            }),
-        );
+        let (mut homes, mut others) = (Window::new(), Window::new());
+        for id in ids.map(|id| self.partition.hash(id)) {
+            let shard = self.partition.owner(id);
+            let map = &self.views[shard.get()].map;
+            let home = map.finder().home(id);
+            prefetch(home);
+            homes.push((id, shard, map, home));
+        }
+        for (at, &(id, shard, map, home)) in homes.iter().enumerate() {
+            let slot = map.glimpse_row(self.is_live(), || home.glance(id));
+            if slot.is_none() {
+                home.prefetch_next();
+                others.push(at);
+            }
+            located.push((shard, slot.unwrap_or(Slot::NONE)));
+        }
         for &at in &others {
-            located[at] = self.search(hashed[at])?;
+            located[at] = self.search(homes[at].0)?;
         }
         Ok(())
     }
 
-    /// Appends where each vertex's record is, and starts loading them.
+    /// Where a vertex's record is, which it starts loading.
     #[inline(always)]
-    fn request_records(
-        &self,
-        vertices: impl Iterator<Item = Located>,
-        write: bool,
-        spots: &mut Window<Option<Spot<'a, V, E>>>,
-    ) {
-        spots.extend(vertices.map(|vertex| self.page(vertex)));
-        for &(page, at) in spots.iter().flatten() {
-            if write {
-                page.prefetch(at, true)
-            } else {
-                Vertex { page, at }.prefetch_bulk()
-            }
-        }
+    fn request_record(&self, vertex: Located, write: bool) -> Option<Spot<'a, V, E>> {
+        self.page(vertex)
+            .inspect(|&(page, at)| page.prefetch(at, write))
     }
 
-    /// Starts loading the lines in which each record would have its key.
+    /// Starts loading the lines in which a record would have its key.
     #[inline(always)]
-    fn request_keys(
-        searches: impl Iterator<Item = (Option<Spot<'a, V, E>>, DenseIndex)>,
-        write: bool,
-    ) where
-        V: 'a,
-        E: 'a,
-    {
-        let mut lines = ArrayVec::<_, { Direction::ALL.len() * WINDOW }>::new();
-        for (spot, key) in searches {
-            if let Some(record) = spot.and_then(|(page, at)| Glimpse::of(page, at)) {
-                record.homes(key, write, |line| lines.push(line));
-            }
-        }
-        lines.iter().for_each(|&line| prefetch_bulk(line));
-        if write {
-            for &line in &lines {
+    fn request_key(&self, (spot, key): Search<'a, V, E>, write: bool) {
+        let Some(record) = self.record(spot) else {
+            return;
+        };
+        record.homes(key, write, |line| {
+            if write {
                 prefetch_write(line);
                 prefetch_bulk(line.wrapping_add(1));
+            } else {
+                prefetch(line);
             }
-        }
+        });
     }
 
     /// [`Lookup::count`] in all directions, for each vertex.
@@ -98,7 +77,9 @@ impl<'a, V, E> Lookup<'a, V, E> {
         for window in vertices.chunks(WINDOW) {
             let (mut located, mut spots) = (Window::new(), Window::new());
             self.locate_all(window.iter().copied(), &mut located)?;
-            self.request_records(located.iter().copied(), false, &mut spots);
+            for &vertex in &located {
+                spots.push(self.request_record(vertex, false));
+            }
             for &spot in &spots {
                 degrees.push(self.glimpse(spot, |record| Some(record.count(&Direction::ALL)))?);
             }
@@ -109,41 +90,38 @@ impl<'a, V, E> Lookup<'a, V, E> {
     /// Whether u–v or u→v exists, for each pair.
     pub(crate) fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Result<Vec<bool>, Abandoned> {
         let mut answers = Vec::with_capacity(pairs.len());
-        for window in pairs.chunks(WINDOW) {
-            let (mut sources, mut targets) = (Window::new(), Window::new());
-            self.locate_all(window.iter().map(|pair| pair.0), &mut sources)?;
-            self.locate_all(window.iter().map(|pair| pair.1), &mut targets)?;
-            let mut spots = Window::new();
-            self.request_records(sources.iter().copied(), false, &mut spots);
-            let searches = (spots.iter().copied()).zip(targets.iter().map(|&v| self.index(v)));
-            Self::request_keys(searches.clone(), false);
-            for (spot, key) in searches {
-                answers.push(self.glimpse(
-                    spot,
+        for window in pairs.chunks(WINDOW / 2) {
+            let (mut located, mut searches) = (Window::new(), Window::new());
+            self.locate_all(window.iter().flat_map(|&(u, v)| [u, v]), &mut located)?;
+            for &[u, v] in located.as_chunks().0 {
+                searches.push((self.request_record(u, false), self.index(v)));
+            }
+            for &search in &searches {
+                self.request_key(search, false);
+            }
+            for &(spot, key) in &searches {
+                let glanced = self.record(spot).and_then(
                     #[inline(always)]
-                    |record| record.reaches(&Direction::FORWARD, key),
-                )?);
+                    |record| record.glance(&Direction::FORWARD, key),
+                );
+                answers.push(match glanced {
+                    Some(answer) => answer,
+                    None => {
+                        self.glimpse(spot, |record| record.reaches(&Direction::FORWARD, key))?
+                    }
+                });
             }
         }
         Ok(answers)
     }
 
     /// [`Lookup::warm`] for one pair. Its lines arrive while the caller takes the lock.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn warm_one(&self, [u, v]: [VertexId; 2]) -> Result<[Located; 2], Abandoned> {
         let (u, v) = (self.locate(u)?, self.locate(v)?);
-        let searches = [(self.page(u), self.index(v)), (self.page(v), self.index(u))];
-        for (spot, _) in searches {
-            spot.inspect(|&(page, at)| page.prefetch(at, true));
-        }
-        for (spot, key) in searches {
-            if let Some(record) = spot.and_then(|(page, at)| Glimpse::of(page, at)) {
-                record.homes(key, true, |line| {
-                    prefetch_write(line);
-                    prefetch_bulk(line.wrapping_add(1));
-                });
-            }
-        }
+        let (of_u, of_v) = (self.request_record(u, true), self.request_record(v, true));
+        self.request_key((of_u, self.index(v)), true);
+        self.request_key((of_v, self.index(u)), true);
         Ok([u, v])
     }
 
@@ -157,16 +135,21 @@ impl<'a, V, E> Lookup<'a, V, E> {
         mut found: impl FnMut(&[Located]),
     ) -> Result<(), Abandoned> {
         for window in items.chunks(WINDOW / 2) {
-            let (mut located, mut spots) = (Window::new(), Window::new());
+            let (mut located, mut searches) = (Window::new(), Window::new());
             self.locate_all(window.iter().flat_map(&ends), &mut located)?;
             found(&located);
-            self.request_records(located.iter().copied(), true, &mut spots);
-            let search = |end: usize| (spots[end], self.index(located[end ^ 1]));
-            Self::request_keys((0..spots.len()).map(search), true);
-            // The searches run here first, as a prefetch may be dropped and a search may go on further.
-            for (spot, key) in (0..spots.len()).map(search) {
-                let record = spot.and_then(|(page, at)| Glimpse::of(page, at));
-                black_box(record.map(|it| it.reaches(&Direction::ALL, key)));
+            for (end, &vertex) in located.iter().enumerate() {
+                searches.push((
+                    self.request_record(vertex, true),
+                    self.index(located[end ^ 1]),
+                ));
+            }
+            for &search in &searches {
+                self.request_key(search, true);
+            }
+            // The searches run here first, as a prefetch may be dropped.
+            for &(spot, key) in &searches {
+                black_box(self.record(spot).map(|it| it.glance(&Direction::ALL, key)));
             }
         }
         Ok(())

@@ -31,6 +31,26 @@ impl<E> Arcs<E> {
     pub(super) fn mutual(&self) -> usize {
         self.mutual.load(Relaxed) as usize
     }
+
+    /// Whether there is an arc to `other` in one of these directions. Out of line, as it would crowd the
+    /// search for an undirected edge.
+    ///
+    /// # Safety
+    /// As for [`Set::glimpse_key`].
+    #[inline(never)]
+    unsafe fn reach(
+        &self,
+        directions: &[Direction],
+        other: DenseIndex,
+        stamp: Stamp<'_>,
+    ) -> Option<bool> {
+        // SAFETY: the terms are the same.
+        let has = |set: &Set<E>| unsafe { set.glimpse_key(other, stamp) };
+        Some(
+            directions.contains(&Direction::Outgoing) && has(&self.outgoing)?
+                || directions.contains(&Direction::Incoming) && has(&self.incoming)?,
+        )
+    }
 }
 
 /// Built in place, since with large values the array would crowd the stack.
@@ -155,8 +175,8 @@ pub(crate) struct Glimpse<'a, V, E> {
 impl<'a, V, E> Glimpse<'a, V, E> {
     /// `None` during a write. A live page must have been reached under a pin that outlives `'a`.
     #[inline(always)]
-    pub(super) fn of(page: &'a Page<V, E>, at: usize) -> Option<Self> {
-        let stamp = page.version.stamp()?;
+    pub(super) fn of(page: &'a Page<V, E>, at: usize, is_live: bool) -> Option<Self> {
+        let stamp = page.version.stamp_if(is_live)?;
         Some(Self { page, at, stamp })
     }
 
@@ -177,44 +197,31 @@ impl<'a, V, E> Glimpse<'a, V, E> {
         (undirected.is_marked()).then_some(len(Direction::Undirected, undirected) + arcs)
     }
 
-    /// Whether there is an edge to `other` in one of these directions; `None` if the writer got in
-    /// the way.
-    #[inline(always)]
+    /// Whether there is an undirected edge to `other`, or an arc in one of these directions; `None` if the
+    /// writer got in the way.
     pub(super) fn reaches(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
-        let has_undirected = directions.contains(&Direction::Undirected);
-        if has_undirected && self.has(self.page.undirected(self.at), other)? {
-            return Some(true);
-        }
+        // SAFETY: the stamp is of the set's page, which was reached under a pin.
+        let has_edge = unsafe { self.page.undirected(self.at).glimpse_key(other, self.stamp) }?;
+        Some(has_edge || self.reaches_by_arc(directions, other)?)
+    }
+
+    /// The same in fewer instructions, and with the stamp checked. It also gives up on a key that is not
+    /// quickly found.
+    #[inline(always)]
+    pub(super) fn glance(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
+        // SAFETY: the stamp is of the set's page, which was reached under a pin.
+        let has_edge = unsafe { self.page.undirected(self.at).glance(other, self.stamp) }?;
+        let answer = has_edge || self.reaches_by_arc(directions, other)?;
+        self.holds().then_some(answer)
+    }
+
+    #[inline(always)]
+    fn reaches_by_arc(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
         match self.page.arcs(self.at) {
-            Some(arcs) => Self { ..*self }.reaches_by_arc(arcs, directions, other),
+            // SAFETY: the stamp is of the sets' page, which was reached under a pin.
+            Some(arcs) => unsafe { arcs.reach(directions, other, self.stamp) },
             None => Some(false),
         }
-    }
-
-    #[inline(never)]
-    fn reaches_by_arc(
-        self,
-        arcs: &Arcs<E>,
-        directions: &[Direction],
-        other: DenseIndex,
-    ) -> Option<bool> {
-        let sets = [
-            (Direction::Outgoing, &arcs.outgoing),
-            (Direction::Incoming, &arcs.incoming),
-        ];
-        for (direction, set) in sets {
-            if directions.contains(&direction) && self.has(set, other)? {
-                return Some(true);
-            }
-        }
-        Some(false)
-    }
-
-    /// `set` must be one of the record's.
-    #[inline(always)]
-    fn has(&self, set: &Set<E>, other: DenseIndex) -> Option<bool> {
-        // SAFETY: the stamp is of the set's page, which was reached under a pin.
-        unsafe { set.glimpse_key(other, self.stamp) }
     }
 
     /// Gives the lines at which searches for `other` start, for a prefetch.

@@ -15,10 +15,20 @@ const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
 pub(crate) struct Hashed(pub(super) u64);
 
 impl Hashed {
+    #[inline]
+    pub(super) fn high(self) -> u32 {
+        (self.0 >> u32::BITS) as u32
+    }
+
+    #[inline]
+    pub(super) fn low(self) -> u32 {
+        self.0 as u32
+    }
+
     /// One of `range` places in an id map.
     #[inline]
     pub(super) fn place(self, range: usize) -> usize {
-        ((u64::from(self.0 as u32) * range as u64) >> u32::BITS) as usize
+        ((u64::from(self.low()) * range as u64) >> u32::BITS) as usize
     }
 }
 
@@ -80,7 +90,7 @@ impl Partition {
 
     #[inline]
     pub(crate) fn owner(&self, hashed: Hashed) -> ShardId {
-        ShardId::new((((hashed.0 >> u32::BITS) * u64::from(self.shards)) >> u32::BITS) as usize)
+        ShardId::new(((u64::from(hashed.high()) * u64::from(self.shards)) >> u32::BITS) as usize)
     }
 
     #[inline]

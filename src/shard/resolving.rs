@@ -27,7 +27,7 @@ impl<V: Value, E: Value> Shard<V, E> {
             let mut homes = ArrayVec::<_, RESOLVED_AT_ONCE>::new();
             homes
                 .extend((ids.clone().map(|id| finder.home(id))).inspect(|&row| prefetch_bulk(row)));
-            slots.extend(ids.zip(&homes).map(|(id, home)| home.slot_of(id)));
+            slots.extend(ids.zip(&homes).map(|(id, home)| home.glance_evenly(id)));
 
             // Listed without a branch, so that only they pay for one.
             let (slots, mut others, mut count) = (&mut slots[start..], [0_u8; RESOLVED_AT_ONCE], 0);

@@ -27,12 +27,10 @@ pub(crate) struct ShardSettings<V> {
     pub(crate) readers: Arc<Readers>,
 }
 
-/// One shard's share of the summary and the counters.
+/// One shard's share of the summary and the counters, but for its [size](Shard::size).
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub(crate) struct Digest {
-    pub(crate) vertices: usize,
-    pub(crate) halves: usize,
     pub(crate) bytes: usize,
     /// A vertex of greatest degree and one of least, each with that degree.
     pub(crate) extremes: Option<[(VertexId, usize); 2]>,
@@ -44,12 +42,12 @@ pub(crate) struct Shard<V, E> {
     pub(super) view: ViewMut<V, E>,
     /// The pages that have room for arcs.
     pub(super) arc_pages: usize,
+    pub(super) degrees: Degrees,
     /// The slots given out or emptied in this epoch, which may be dead at its end.
     pub(super) doubtful: Vec<Slot>,
     /// The ids of the witnesses of the extreme degrees, with the slots that they were read from.
     witnesses: [(Slot, VertexId); 2],
     readers: Arc<Readers>,
-    pub(super) degrees: Degrees,
     pub(super) builder: Builder<E>,
     pub(super) me: ShardId,
     pub(super) partition: Partition,
@@ -98,21 +96,40 @@ impl<V, E> Shard<V, E> {
     pub(crate) fn sort_by_degree(&mut self) {
         self.degrees.catch_up(&self.view);
         self.degrees.expect_question();
+        self.unsettle();
     }
 
-    /// Starts loading what any commit needs. Another core is likely to have written the counts last.
+    /// Starts loading what a change in place needs. Another core is likely to have written the counts last.
     #[inline]
     pub(crate) fn prefetch_state(&self) {
-        prefetch(&raw const self.doubtful);
+        prefetch(&raw const self.view);
         self.degrees.prefetch();
-        self.builder.prefetch();
     }
 
-    /// Starts loading what the state points to for a change to this slot, and for settling.
+    /// Notes whether the epoch in progress has touched the shard, and tells whether it had.
     #[inline]
-    pub(crate) fn prefetch_slot(&self, slot: Slot) {
-        self.view.prefetch_shortcut(slot);
-        self.builder.prefetch_bytes();
+    pub(crate) fn set_touched(&mut self, is_touched: bool) -> bool {
+        std::mem::replace(&mut self.degrees.is_touched, is_touched)
+    }
+
+    /// Whether, after steps given to [`Shard::apply_one`] only, its last digest holds.
+    #[inline]
+    pub(crate) fn is_settled(&self) -> bool {
+        self.degrees.is_settled()
+    }
+
+    /// Its vertices and its halves.
+    #[inline]
+    pub(crate) fn size(&self) -> [usize; 2] {
+        [self.degrees.vertices, self.degrees.halves]
+    }
+
+    /// Notes that the digest may change, and starts loading what that will take.
+    #[inline]
+    pub(super) fn unsettle(&mut self) {
+        self.degrees.has_news = true;
+        prefetch(&raw const self.doubtful);
+        self.builder.prefetch();
     }
 
     /// Notes a change of degree that has been made.
@@ -150,6 +167,7 @@ impl<V: Value, E: Value> Shard<V, E> {
         self.view.set_id(slot, self.partition.unhash(id), garbage);
         self.view.edit_map().insert(id, slot, garbage);
         self.doubtful.push(slot);
+        self.unsettle();
         slot
     }
 
@@ -167,17 +185,16 @@ impl<V: Value, E: Value> Shard<V, E> {
         }
         self.degrees.settle(&self.view);
         self.collect_garbage();
+        self.degrees.has_news = self.builder.garbage.is_due();
         let (view, degrees, known) = (&*self.view, &self.degrees, &mut self.witnesses);
         let extreme = |end: usize| {
             let Witness { slot, degree } = degrees.extremes[end];
             if known[end].0 != slot {
                 known[end] = (slot, view.id_at(slot));
             }
-            (known[end].1, degree)
+            (known[end].1, degree as usize)
         };
         Digest {
-            vertices: degrees.vertices,
-            halves: degrees.halves,
             bytes: self.builder.bytes()
                 + view.bytes()
                 + self.arc_pages * size_of::<[Arcs<E>; PAGE_SLOTS]>()

@@ -86,15 +86,11 @@ impl<'a, V, E> Vertex<'a, V, E> {
         find(Direction::Undirected).or_else(|| find(Direction::Outgoing))
     }
 
-    /// Whether there is such an edge.
-    #[inline(always)]
-    pub(crate) fn leads_to(self, other: DenseIndex) -> bool {
-        self.undirected().contains(other) || self.contains(Direction::Outgoing, other)
-    }
-
     #[inline]
     pub(crate) fn is_adjacent(self, other: DenseIndex) -> bool {
-        self.leads_to(other) || self.contains(Direction::Incoming, other)
+        Direction::ALL
+            .into_iter()
+            .any(|it| self.contains(it, other))
     }
 
     #[inline]

@@ -226,15 +226,6 @@ impl<V, E> ViewMut<V, E> {
         Some(Vertex { page, at })
     }
 
-    #[inline]
-    pub(super) fn prefetch_shortcut(&self, slot: Slot) {
-        prefetch(
-            self.shortcuts
-                .as_ptr()
-                .wrapping_add(slot.split(PAGE_SLOTS).0),
-        );
-    }
-
     /// Holds off leases until [`Self::leave_gate`], unless there are some already, or readers wait.
     #[inline]
     pub(super) fn pass_gate(&mut self) {
@@ -316,7 +307,7 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         result
     }
 
-    /// The same if there is such a slot, its page is the shard's own already, and the gate is passed.
+    /// The same if there is such a slot, its page is the shard's own already, and nobody has leased it.
     #[inline(always)]
     pub(super) fn try_change<T>(
         &mut self,
@@ -324,11 +315,17 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         change: impl FnOnce(VertexMut<'_, V, E>) -> Option<T>,
     ) -> Option<T> {
         let (number, at) = slot.split(PAGE_SLOTS);
-        if !self.is_past_gate || self.shortcuts.get(number)?.owned_in != self.pages.generation() {
-            return None;
-        }
-        let page = self.page(number);
-        let writing = page.version.begin();
+        // SAFETY: as in `edit`.
+        let pages = unsafe { Edit::assume(&self.pages) };
+        let (page, writing) = if self.is_past_gate {
+            (self.shortcuts.get(number)?.owned_in == pages.generation()).then_some(())?;
+            let page = self.page(number);
+            (page, page.version.begin())
+        } else {
+            // A small write has just come down the tree, while its shortcut would be a cache miss.
+            let page = pages.owned(number)?;
+            (page, page.version.try_begin()?)
+        };
         // SAFETY: as above.
         let result = change(unsafe { VertexMut::new(page, at) });
         writing.end();

@@ -26,6 +26,7 @@ impl<V: Value, E: Value> Shard<V, E> {
         sources: &impl Sources<V, E>,
         mut report: impl FnMut(&Step, Outcome),
     ) {
+        self.unsettle();
         for window in steps.chunks(WINDOW) {
             let starts = self.prefetch_window(window, sources);
             // A removal or a rebuild moves keys, after which a head start in that set is wrong.

@@ -9,8 +9,11 @@ use super::dense::Dense;
 use super::edge::Edge;
 use super::neighbor_ids::NeighborIds;
 use crate::merge::Summary;
-use crate::shard::{DenseIndex, Direction, Lookup, Partition, Vertex, View};
+use crate::shard::{Direction, Lookup, Partition, Vertex, View};
 use crate::update::{Value, VertexId};
+
+/// Why no lookup in a snapshot is abandoned.
+const UNWRITTEN: &str = "nobody writes a snapshot";
 
 /// The graph as it stood after one epoch.
 ///
@@ -125,12 +128,6 @@ impl<V: Value, E: Value> Snapshot<V, E> {
         view.record(view.slot_of(id))
     }
 
-    /// The record of `u` and the index of `v`, whose cache misses overlap.
-    #[inline(always)]
-    fn find_pair(&self, u: VertexId, v: VertexId) -> Option<(Vertex<'_, V, E>, DenseIndex)> {
-        Some((self.find(u)?, self.dense().locate(v)))
-    }
-
     /// Whether the vertex exists.
     #[must_use]
     pub fn contains_vertex(&self, v: VertexId) -> bool {
@@ -166,36 +163,51 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     #[must_use]
     #[inline]
     pub fn get_edge(&self, u: VertexId, v: VertexId) -> Option<Edge<&E>> {
-        let (vertex, other) = self.find_pair(u, v)?;
+        let (vertex, other) = (self.find(u)?, self.dense().locate(v));
         let (direction, value) = vertex.edge_to(other)?;
         Some(Edge::from_half(u, direction, v, value))
     }
 
     /// Whether u–v or u→v exists.
     #[must_use]
-    #[inline]
+    #[inline(always)]
     pub fn has_edge(&self, u: VertexId, v: VertexId) -> bool {
-        self.find_pair(u, v).is_some_and(|(u, v)| u.leads_to(v))
+        self.reaches(u, v, &Direction::FORWARD)
+    }
+
+    #[inline(always)]
+    fn lookup(&self) -> Lookup<'_, V, E> {
+        Lookup::frozen(&self.0.partition, &self.0.shards)
+    }
+
+    #[inline(always)]
+    fn reaches(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
+        let glanced = self.lookup().glance(u, v, directions);
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, directions))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn reaches_patiently(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
+        self.lookup().reaches(u, v, directions).expect(UNWRITTEN)
     }
 
     /// [`has_edge`](Self::has_edge) for each pair, several times faster, as their cache misses overlap.
     #[must_use]
     pub fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Vec<bool> {
-        let answers = Lookup::frozen(&self.0.partition, &self.0.shards).has_edges(pairs);
-        answers.expect("nobody writes a snapshot")
+        self.lookup().has_edges(pairs).expect(UNWRITTEN)
     }
 
     /// [`degree`](Self::degree) for each vertex, several times faster, as their cache misses overlap.
     #[must_use]
     pub fn degrees(&self, vertices: &[VertexId]) -> Vec<Option<usize>> {
-        let degrees = Lookup::frozen(&self.0.partition, &self.0.shards).degrees(vertices);
-        degrees.expect("nobody writes a snapshot")
+        self.lookup().degrees(vertices).expect(UNWRITTEN)
     }
 
     /// Whether anything joins the two.
     #[must_use]
     pub fn are_adjacent(&self, u: VertexId, v: VertexId) -> bool {
-        self.find_pair(u, v).is_some_and(|(u, v)| u.is_adjacent(v))
+        self.reaches(u, v, &Direction::ALL)
     }
 
     /// Every vertex that anything joins to this one, once.

@@ -9,7 +9,7 @@ use crate::{Summary, VertexDegree, VertexId};
 
 /// Its `edges` counts halves.
 pub(super) fn summary(shard: &mut Shard<(), ()>) -> Summary {
-    let digest = shard.settle();
+    let (digest, [vertices, halves]) = (shard.settle(), shard.size());
     shard.sort_by_degree();
     let lowest = |(_, degree): (VertexId, usize)| {
         let slots = shard.buckets().with_degree(degree as u32);
@@ -18,8 +18,8 @@ pub(super) fn summary(shard: &mut Shard<(), ()>) -> Summary {
     };
     Summary {
         epoch: 0,
-        vertices: digest.vertices,
-        edges: digest.halves,
+        vertices,
+        edges: halves,
         max_degree: digest.extremes.and_then(|[max, _]| lowest(max)),
         min_degree: digest.extremes.and_then(|[_, min]| lowest(min)),
     }

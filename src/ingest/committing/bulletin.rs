@@ -16,7 +16,10 @@ use crate::sync::{AtomicU64, Ordering, fence};
 
 /// The counters that accumulate.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(super) struct Totals {
+    /// The vertices and the halves.
+    size: [usize; 2],
     pub(super) applied: u64,
     pub(super) unchanged: u64,
     pub(super) refused: u64,
@@ -66,20 +69,28 @@ impl Bulletin {
         prefetch_write(&raw const self.ledger);
     }
 
-    /// Publishes an epoch, under the commit lock, given the shards that it changed.
     #[inline]
+    pub(super) fn prefetch_size(&self, shard: ShardId) {
+        prefetch_write(self.sizes.as_ptr().wrapping_add(shard.get()));
+    }
+
+    /// Publishes an epoch, under the commit lock, given the vertices and the halves of each shard that it
+    /// touched.
+    #[inline(always)]
     pub(super) fn publish(
         &self,
         epoch: u64,
-        totals: Totals,
+        totals: &mut Totals,
         standings: &Standings,
-        touched: impl Iterator<Item = ShardId>,
+        touched: impl Iterator<Item = (ShardId, [usize; 2])>,
     ) {
         let writing = self.ledger.version.begin();
-        for shard in touched {
-            let ([vertices, halves], digest) = (&self.sizes[shard.get()], standings.digest(shard));
-            vertices.store(digest.vertices as u64, Relaxed);
-            halves.store(digest.halves as u64, Relaxed);
+        for (shard, size) in touched {
+            let cells = &self.sizes[shard.get()];
+            for at in 0..2 {
+                totals.size[at] = totals.size[at] + size[at] - cells[at].load(Relaxed) as usize;
+                cells[at].store(size[at] as u64, Relaxed);
+            }
         }
         let Totals {
             applied,
@@ -87,7 +98,8 @@ impl Bulletin {
             refused,
             commit_nanos,
             serial_nanos,
-        } = totals;
+            size,
+        } = *totals;
         let figures = [
             epoch,
             standings.bytes() as u64,
@@ -100,7 +112,7 @@ impl Bulletin {
         for (cell, figure) in self.ledger.figures.iter().zip(figures) {
             cell.store(figure, Relaxed);
         }
-        self.summary.publish(&standings.summary(epoch));
+        self.summary.publish(&standings.summary(epoch, size));
         writing.end();
     }
 

@@ -1,47 +1,39 @@
 //! Applying a small epoch one update after the other, at a cost that owes nothing to the shard count.
 
+use arrayvec::ArrayVec;
+
 use crate::error::Refusal;
-use crate::memory::prefetch_write;
 use crate::merge::Standings;
 use crate::shard::{
     DenseIndex, Digest, Located, MAX_SHARDS, Outcome, Partition, Shard, ShardId, Slot, Step,
 };
 use crate::update::{Update, UpdateKind, Value};
 
-/// The shards of a graph, and which of them the epoch in progress has touched.
+/// The shards of a graph, and which of them the epoch in progress has touched. That list comes first,
+/// beside what else every commit writes.
+#[repr(C)]
 pub(super) struct Shards<V, E> {
+    touched: ArrayVec<ShardId, MAX_SHARDS>,
     pub(super) all: Vec<Shard<V, E>>,
     partition: Partition,
     pub(super) standings: Standings,
-    /// A bit for each shard, and a list of those whose bit is set.
-    is_touched: [u64; MAX_SHARDS / 64],
-    touched: Vec<ShardId>,
 }
 
 impl<V, E> Shards<V, E> {
     pub(super) fn new(partition: Partition, all: Vec<Shard<V, E>>) -> Self {
         Self {
-            is_touched: [0; MAX_SHARDS / 64],
             standings: Standings::new(all.len()),
             all,
             partition,
-            touched: Vec::new(),
+            touched: ArrayVec::new(),
         }
     }
 
-    /// Notes that the epoch changes a shard. Another core is likely to have committed the last one, so
-    /// what that will write is requested now, all at once.
-    #[inline]
+    /// Notes that the epoch changes a shard.
+    #[inline(always)]
     fn touch(&mut self, shard: ShardId) {
-        let (word, bit) = (
-            &mut self.is_touched[shard.get() / 64],
-            1 << (shard.get() % 64),
-        );
-        if *word & bit == 0 {
-            *word |= bit;
+        if !self.all[shard.get()].set_touched(true) {
             self.touched.push(shard);
-            self.all[shard.get()].prefetch_state();
-            prefetch_write(self.standings.digest(shard));
         }
     }
 
@@ -51,22 +43,25 @@ impl<V, E> Shards<V, E> {
         self.standings.update(shard, digest);
     }
 
-    /// The shards that the epoch has touched, which starts the next one.
-    #[inline]
-    pub(super) fn take_touched(&mut self) -> (&Standings, impl Iterator<Item = ShardId>) {
-        let words = &mut self.is_touched;
-        let touched = self
-            .touched
-            .drain(..)
-            .inspect(|shard| words[shard.get() / 64] = 0);
-        (&self.standings, touched)
+    /// The shards that the epoch has touched, with their sizes, which starts the next one.
+    #[inline(always)]
+    pub(super) fn take_touched(
+        &mut self,
+    ) -> (&Standings, impl Iterator<Item = (ShardId, [usize; 2])>) {
+        let (all, touched) = (&mut self.all, &mut self.touched);
+        let sizes = std::iter::from_fn(|| {
+            let shard = touched.pop()?;
+            all[shard.get()].set_touched(false);
+            Some((shard, all[shard.get()].size()))
+        });
+        (&self.standings, sizes)
     }
 }
 
 impl<V: Value, E: Value> Shards<V, E> {
     /// Applies updates in order, and reports the outcome of each with its place. `known` has the ends
     /// of the first ones, as far as they had slots.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply_all(
         &mut self,
         updates: &[Update<V, E>],
@@ -74,10 +69,10 @@ impl<V: Value, E: Value> Shards<V, E> {
         mut report: impl FnMut(usize, Outcome),
     ) {
         for &(shard, _) in known.as_flattened() {
-            self.touch(shard);
+            self.all[shard.get()].prefetch_state();
         }
-        for &(shard, slot) in known.as_flattened() {
-            self.all[shard.get()].prefetch_slot(slot);
+        for &(shard, _) in known.as_flattened() {
+            self.touch(shard);
         }
         for (at, update) in updates.iter().enumerate() {
             let ends = match known.get(at) {
@@ -99,7 +94,7 @@ impl<V: Value, E: Value> Shards<V, E> {
         })
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn apply(&mut self, update: &Update<V, E>, ends: [Located; 2]) -> Outcome {
         if update.is_self_loop() {
             return Err(Refusal::SelfLoop);
@@ -121,7 +116,7 @@ impl<V: Value, E: Value> Shards<V, E> {
                 end == 0,
                 (slot, partition.pack(other.0, other.1)),
             );
-            outcome = self.all[shard.get()].apply(&step, update);
+            outcome = self.all[shard.get()].apply_one(step, update);
         }
         outcome
     }
@@ -141,11 +136,17 @@ impl<V: Value, E: Value> Shards<V, E> {
     }
 
     /// Ends the epoch in the shards that [`Shards::apply_all`] has touched.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle(&mut self) {
         for &shard in &self.touched {
-            self.standings
-                .update(shard, &self.all[shard.get()].settle());
+            if !self.all[shard.get()].is_settled() {
+                settle(&mut self.all[shard.get()], shard, &mut self.standings);
+            }
         }
     }
+}
+
+#[inline(never)]
+fn settle<V: Value, E: Value>(shard: &mut Shard<V, E>, id: ShardId, standings: &mut Standings) {
+    standings.update(id, &shard.settle());
 }

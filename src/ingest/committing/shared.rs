@@ -22,7 +22,7 @@ use crate::ingest::live::Live;
 use crate::ingest::queue::Batch;
 use crate::ingest::settings::Settings;
 use crate::ingest::waiting::Receipt;
-use crate::memory::Readers;
+use crate::memory::{Readers, prefetch_write};
 use crate::merge::Summary;
 use crate::shard::{Located, Partition, Shard, ShardSettings};
 use crate::snapshot::{Frozen, Snapshot, WeakSnapshot};
@@ -30,7 +30,7 @@ use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently
 use crate::update::{Update, Value};
 
 /// What the commit lock guards. Aligned so that those who spin on the lock leave it alone.
-#[repr(align(128))]
+#[repr(C, align(128))]
 pub(crate) struct CommitState<V, E> {
     /// The last epoch published.
     pub(super) epoch: u64,
@@ -114,12 +114,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut state = self.state.lock();
         assert!(self.journal.set(journal).is_ok(), "a store has one journal");
         (state.epoch, state.sequence) = (epoch, sequence);
-        self.bulletin.publish(
-            epoch,
-            state.totals,
-            &state.shards.standings,
-            std::iter::empty(),
-        );
+        let CommitState { totals, shards, .. } = &mut *state;
+        (self.bulletin).publish(epoch, totals, &shards.standings, std::iter::empty());
         self.unlock(state, drop);
     }
 
@@ -127,6 +123,8 @@ impl<V: Value, E: Value> Shared<V, E> {
     #[inline]
     pub(in crate::ingest) fn lock_open(&self) -> Result<Locked<'_, V, E>, StoreError> {
         let state = lock_patiently(&self.state);
+        prefetch_write(&raw const state.epoch);
+        prefetch_write(&raw const state.shards);
         self.bulletin.prefetch();
         self.live.health.check_open()?;
         Ok(state)
@@ -156,7 +154,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     }
 
     /// Ends an epoch of so many batches, whose shards are settled.
-    #[inline]
+    #[inline(always)]
     pub(super) fn publish(
         &self,
         state: &mut CommitState<V, E>,
@@ -168,21 +166,36 @@ impl<V: Value, E: Value> Shared<V, E> {
         count(&mut state.totals);
         let (standings, touched) = state.shards.take_touched();
         self.bulletin
-            .publish(state.epoch, state.totals, standings, touched);
+            .publish(state.epoch, &mut state.totals, standings, touched);
+    }
+
+    /// Under the commit lock: the ends that are still known. What publishing will write for them is
+    /// requested now, as another core is likely to have it.
+    #[inline(always)]
+    fn known<'a, const N: usize>(&self, warmed: &'a Warmed<N>) -> &'a [[Located; 2]] {
+        let known = warmed.ends(&self.live);
+        for &(shard, _) in known.as_flattened() {
+            self.bulletin.prefetch_size(shard);
+        }
+        known
     }
 
     /// Commits one update on this thread, as an epoch of its own.
     pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
-        let (updates, mut warmed) = (slice::from_ref(&update), Warmed::default());
-        warmed.fill(&self.live, updates);
+        let warmed = Warmed::one(&self.live, &update);
         let (mut state, health) = (self.lock_open()?, &self.live.health);
-        let outcome = health.contain(|| {
-            let mut outcome = Ok(false);
-            let known = warmed.ends(&self.live);
-            state.shards.apply_all(updates, known, |_, it| outcome = it);
-            state.shards.settle();
-            outcome
-        });
+        let outcome = health.contain(
+            #[inline(always)]
+            || {
+                let mut outcome = Ok(false);
+                let known = self.known(&warmed);
+                state
+                    .shards
+                    .apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
+                state.shards.settle();
+                outcome
+            },
+        );
         // Apart from the rest, since a panic while unwinding from another would abort.
         let outcome = health.contain(|| drop(update)).and(outcome);
         if let Ok(outcome) = outcome {
@@ -205,7 +218,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     ) -> Result<Receipt, StoreError> {
         let mut receipt = state.next_receipt(0);
         let applied = self.live.health.contain(|| {
-            state.apply_serially(updates, warmed.ends(&self.live), 0, &mut receipt);
+            state.apply_serially(updates, self.known(warmed), 0, &mut receipt);
             state.shards.settle();
         });
         if applied.is_ok() {

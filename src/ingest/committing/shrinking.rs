@@ -15,10 +15,11 @@ impl<V: Value, E: Value> Shared<V, E> {
         (views, mut shards): (LiveViews<V, E>, Vec<Shard<V, E>>),
         batches: usize,
     ) {
-        for (at, shard) in shards.iter_mut().enumerate() {
-            state.shards.report(ShardId::new(at), &shard.settle());
-        }
+        let digests: Vec<_> = shards.iter_mut().map(Shard::settle).collect();
         let old = std::mem::replace(&mut state.shards.all, shards);
+        for (at, digest) in digests.iter().enumerate() {
+            state.shards.report(ShardId::new(at), digest);
+        }
         let superseded = self.live.supersede(views, old);
         self.publish(&mut state, batches, |_| ());
         if let Some(journal) = self.journal() {

@@ -12,9 +12,24 @@ pub(super) const WARMED_AT_ONCE: usize = 256;
 
 /// Where the ends of some updates were. It is filled in place, as it is large.
 #[derive(Default)]
-pub(crate) struct Warmed {
-    ends: ArrayVec<Located, { 2 * WARMED_AT_ONCE }>,
+pub(crate) struct Warmed<const ENDS: usize = { 2 * WARMED_AT_ONCE }> {
+    ends: ArrayVec<Located, ENDS>,
     numbering: u64,
+}
+
+impl Warmed<2> {
+    /// Warms one update. It needs no lock.
+    #[inline(always)]
+    pub(super) fn one<V, E>(live: &Live<V, E>, update: &Update<V, E>) -> Self {
+        let numbering = live.readers.numbering();
+        let ends = live.read(
+            #[inline(always)]
+            |lookup| lookup.warm_one(update.ends),
+        );
+        // A failure is for the commit to report.
+        let ends = ends.map(ArrayVec::from).unwrap_or_default();
+        Self { ends, numbering }
+    }
 }
 
 impl Warmed {
@@ -24,18 +39,13 @@ impl Warmed {
         self.ends.clear();
         self.numbering = live.readers.numbering();
         let updates = &updates[..updates.len().min(WARMED_AT_ONCE)];
-        if let [update] = updates {
-            return self.ends.extend(
-                live.read(|lookup| lookup.warm_one(update.ends))
-                    .into_iter()
-                    .flatten(),
-            );
-        }
         let found = |ends: &[Located]| self.ends.extend(ends.iter().copied());
         // A failure is for the commit to report.
         let _ = live.read(|lookup| lookup.warm(updates, |update| update.ends, found));
     }
+}
 
+impl<const ENDS: usize> Warmed<ENDS> {
     /// Under the commit lock: the ends of the first updates, or of none if slots have changed hands
     /// since. An end without a slot may have got one.
     #[inline]

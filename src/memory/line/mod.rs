@@ -64,7 +64,21 @@ impl Line {
         self.find_by_candidates(key, width)
     }
 
-    #[inline]
+    /// Whether `key` is here, or `None` if it takes a [`find`](Self::find) to tell.
+    #[inline(always)]
+    pub(crate) fn glance(&self, key: u32, width: Width) -> Option<bool> {
+        let lane = (vector::matches(self, key as u16) | 1 << MAX_LANES).trailing_zeros() as usize;
+        if lane >= self.len() {
+            return Some(false);
+        }
+        let is_key = width.as_constant(
+            #[inline(always)]
+            |width| self.field(width.high(lane)) == key >> LOW_BITS,
+        );
+        is_key.then_some(true)
+    }
+
+    #[inline(always)]
     fn find_by_candidates(&self, key: u32, width: Width) -> Option<usize> {
         let mut lanes = self.candidates(key);
         while lanes != 0 {
@@ -150,6 +164,9 @@ mod tests {
                     let lane = keys.iter().position(|&held| held == key);
                     assert_eq!(line.find(key, width), lane);
                     assert_eq!(line.find_by_candidates(key, width), lane);
+                    let first_alike = keys.iter().position(|&held| held as u16 == low);
+                    let glanced = (first_alike == lane).then_some(lane.is_some());
+                    assert_eq!(line.glance(key, width), glanced);
                     if width.fits(key) {
                         let [(wide, by_wide), (plain, by_plain)] =
                             [Wide::get(), None].map(|wide| {

@@ -6,37 +6,7 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::layout::{Line, MAX_LANES, Width};
-
-// In a build for AVX, mixing the older encoding in would make ingestion several times slower.
-#[cfg(target_feature = "avx")]
-macro_rules! load_instruction {
-    () => {
-        "vmovdqu"
-    };
-}
-#[cfg(not(target_feature = "avx"))]
-macro_rules! load_instruction {
-    () => {
-        "movdqu"
-    };
-}
-
-/// Sixteen bytes of a line. Rust has no atomic vector load; to the language, this instruction is
-/// a relaxed load of each word that it covers.
-#[inline(always)]
-fn load<const START: usize>(line: &Line) -> __m128i {
-    const { assert!(START + 16 <= size_of::<Line>()) };
-    let bytes;
-    // SAFETY: the target has the instruction, and the bytes lie in the line.
-    unsafe {
-        asm!(
-            concat!(load_instruction!(), " {}, [{} + {}]"),
-            out(xmm_reg) bytes, in(reg) line, const START,
-            options(nostack, readonly, preserves_flags),
-        );
-    }
-    bytes
-}
+use crate::memory::vector::sse2::load;
 
 /// To the language, this is a relaxed store of the word, which has no other writer.
 #[inline(always)]
@@ -66,7 +36,7 @@ pub(super) fn set_len(line: &Line, len: u8) {
 
 #[inline(always)]
 fn lows(line: &Line) -> [__m128i; 3] {
-    [load::<0>(line), load::<16>(line), load::<32>(line)]
+    [load::<0, _>(line), load::<16, _>(line), load::<32, _>(line)]
 }
 
 #[inline(always)]
@@ -137,13 +107,16 @@ pub(super) fn unpack(line: &Line, width: Width) -> [u32; MAX_LANES] {
         };
         let [x, y, z] = match width.lanes() {
             24 => {
-                let (pairs, nibble) = (load::<48>(line), _mm_set1_epi8(15));
+                let (pairs, nibble) = (load::<48, _>(line), _mm_set1_epi8(15));
                 let even = _mm_and_si128(pairs, nibble);
                 let odd = _mm_and_si128(_mm_srli_epi16::<4>(pairs), nibble);
                 widen(_mm_unpacklo_epi8(even, odd), _mm_unpackhi_epi8(even, odd))
             }
-            21 => widen(load::<42>(line), _mm_srli_si128::<10>(load::<48>(line))),
-            _ => [load::<30>(line), load::<46>(line), zero],
+            21 => widen(
+                load::<42, _>(line),
+                _mm_srli_si128::<10>(load::<48, _>(line)),
+            ),
+            _ => [load::<30, _>(line), load::<46, _>(line), zero],
         };
         let [a, b, c] = lows(line);
         let join = |low, high| [_mm_unpacklo_epi16(low, high), _mm_unpackhi_epi16(low, high)];

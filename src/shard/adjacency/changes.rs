@@ -5,6 +5,7 @@
 //! builds that aside.
 
 use super::builder::Builder;
+use super::listed::Listed;
 use super::searches::HeadStart;
 use super::set::{Form, INLINE, Part, Set};
 use super::table::{self, MAX_LEN, Search};
@@ -158,30 +159,31 @@ impl<E: Value> Edit<'_, Set<E>> {
         value: E,
         builder: &mut Builder<E>,
     ) {
-        builder.keys.list.extend(held.into_iter().chain([key]));
+        let mut listed = Listed::new();
+        listed.keys.extend(held.into_iter().chain([key]));
         self.drain_inline(&mut builder.values);
         builder.values.push(value);
-        let table = builder.keys.small_set(&mut builder.values, 0);
+        let table = builder.keys.small_set(listed, &mut builder.values);
         self.replace(table, &mut builder.garbage);
     }
 
     #[inline(never)]
     fn grow_table(&mut self, key: u32, value: E, builder: &mut Builder<E>) {
-        builder.keys.list.push(key);
+        let mut listed = Listed::new();
+        listed.keys.push(key);
         builder.values.push(value);
-        self.rebuild_table(key, builder);
+        self.rebuild_table(key, listed, builder);
         self.count(1);
     }
 
-    /// Rebuilds the table for `key` at the right size, with whatever the builder holds already.
+    /// Rebuilds the table for `key` at the right size, with the entries that are listed already.
     #[inline(never)]
-    fn rebuild_table(&mut self, key: u32, builder: &mut Builder<E>) {
+    fn rebuild_table(&mut self, key: u32, mut listed: Listed, builder: &mut Builder<E>) {
         let mut block = self.block_for(key, &mut builder.garbage);
-        let keys = &mut builder.keys;
-        keys.add_table(block.table());
-        let len = keys.list.len();
+        listed.add_table(block.table());
+        let len = listed.keys.len();
         builder.misfit |= len > MAX_LEN;
-        let build = |values: &mut _| keys.table(values, table::spare(len));
+        let build = |values: &mut _| builder.keys.table(listed, values, table::spare(len));
         block.rebuild(&mut builder.values, &mut builder.garbage, build);
     }
 
@@ -222,7 +224,7 @@ impl<E: Value> Edit<'_, Set<E>> {
         match self.form() {
             Form::Table(table) if table.len() <= BACK_INLINE => self.return_inline(builder),
             Form::Hub(hub) if hub.is_sparse(self.len()) => builder.misfit = true,
-            _ if is_sparse => self.rebuild_table(key, builder),
+            _ if is_sparse => self.rebuild_table(key, Listed::new(), builder),
             _ => {}
         }
         Some(value)
@@ -230,11 +232,11 @@ impl<E: Value> Edit<'_, Set<E>> {
 
     #[inline(never)]
     fn return_inline(&mut self, builder: &mut Builder<E>) {
-        let keys = &mut builder.keys;
+        let mut listed = Listed::new();
         self.blocks()
             .iter()
-            .for_each(|block| keys.add_table(block.table()));
-        let build = |values: &mut _| keys.small_set(values, 0);
+            .for_each(|block| listed.add_table(block.table()));
+        let build = |values: &mut _| builder.keys.small_set(listed, values);
         self.dissolve_table(&mut builder.values, &mut builder.garbage, build);
     }
 

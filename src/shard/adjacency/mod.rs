@@ -13,6 +13,7 @@ mod changes;
 mod difference;
 mod hub;
 mod keys;
+mod listed;
 mod reads;
 mod searches;
 mod set;

@@ -56,6 +56,19 @@ impl<E> Set<E> {
         Some(unsafe { self.glimpse(key.0, stamp) }?.contains(key.0))
     }
 
+    /// The same in fewer instructions, which also gives up on a key that is not quickly found.
+    ///
+    /// # Safety
+    /// As for [`Set::glimpse_key`].
+    #[inline(always)]
+    pub(crate) unsafe fn glance(&self, key: DenseIndex, stamp: Stamp<'_>) -> Option<bool> {
+        // SAFETY: the terms are the same.
+        match unsafe { self.glimpse(key.0, stamp) }? {
+            Part::Inline(inline) => Some(inline.find(key.0).is_some()),
+            Part::Table(table) => table.glance(key.0),
+        }
+    }
+
     /// The line at which a search for `key` starts, if the set has lines, beside the writer. For a
     /// `write` that will rebuild its table, it starts loading that.
     ///

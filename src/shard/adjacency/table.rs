@@ -149,6 +149,14 @@ impl<'a, E> Table<'a, E> {
         home.find(key, self.width()).is_some() || self.is_full(home) && self.has_displaced(key)
     }
 
+    /// The same, or `None` if the home line does not settle it at once.
+    #[inline(always)]
+    pub(super) fn glance(self, key: u32) -> Option<bool> {
+        let home = self.lines().get(self.home(key))?;
+        home.glance(key, self.width())
+            .filter(|&found| found || !self.is_full(home))
+    }
+
     #[inline(never)]
     fn has_displaced(self, key: u32) -> bool {
         self.find(key).is_some()
