@@ -95,6 +95,14 @@ BUGS = [
         "reads::a_write_leaves_a_leased_page_to_its_reader",
     ),
     Bug(
+        "change-in-place-ignores-a-lease",
+        "shard/view.rs",
+        "(page, @)",
+        "page.version.try_begin()?",
+        "page.version.begin()",
+        "reads::a_change_in_place_leaves_a_leased_page_to_its_reader",
+    ),
+    Bug(
         "lease-skips-the-gate",
         "shard/lookup.rs",
         "let gate = @;",

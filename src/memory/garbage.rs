@@ -7,7 +7,7 @@ use super::readers::{Deferred, Readers};
 /// out of their caches.
 const WORTH_COLLECTING: usize = 8 << 10;
 
-/// What is asked after every commit comes first, in one cache line.
+/// What [`Garbage::is_due`] reads comes first, in one cache line.
 #[derive(Default)]
 #[repr(C)]
 pub(crate) struct Garbage {

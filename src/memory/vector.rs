@@ -23,11 +23,16 @@ pub(super) mod sse2 {
         };
     }
 
+    /// Atomic words, with no padding.
+    pub(in crate::memory) trait Words {}
+
+    impl<const N: usize> Words for [super::AtomicU32; N] {}
+
     /// Sixteen bytes of some atomic words. Rust has no atomic vector load; to the language, this
     /// instruction is a relaxed load of each word that it covers.
     #[inline(always)]
-    pub(in crate::memory) fn load<const START: usize, Words>(words: &Words) -> __m128i {
-        const { assert!(START + 16 <= size_of::<Words>()) };
+    pub(in crate::memory) fn load<const START: usize, W: Words>(words: &W) -> __m128i {
+        const { assert!(START + 16 <= size_of::<W>()) };
         let bytes;
         // SAFETY: the target has the instruction, and the bytes lie in the words.
         unsafe {

@@ -6,8 +6,6 @@
 //! The searches are assembly, which unlike an intrinsic can be inlined into any function. They keep to
 //! the registers from 16 up, which code for SSE2 never sees and so pays no penalty for.
 
-#![allow(unsafe_code)]
-
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

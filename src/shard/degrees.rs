@@ -32,7 +32,7 @@ pub(super) struct Witness {
     pub(super) degree: u32,
 }
 
-/// All that a change in place needs is in the first cache line.
+/// What most changes in place need is in the first cache line.
 #[repr(C, align(64))]
 pub(super) struct Degrees {
     pub(super) vertices: usize,
@@ -46,8 +46,8 @@ pub(super) struct Degrees {
     /// The changes since the witnesses were last looked for, which pay for looking again.
     changes: usize,
     doubted: bool,
-    /// Whether a witness has changed since the last [`Degrees::settle`], or anything else in the shard
-    /// that its digest would show.
+    /// Whether a witness has changed since the last [`Degrees::settle`], or the shard has other cause to
+    /// settle: a step that was not in place, or garbage.
     pub(super) has_news: bool,
     /// The shard's own note of whether the epoch in progress has touched it.
     pub(super) is_touched: bool,

@@ -173,7 +173,8 @@ pub(crate) struct Glimpse<'a, V, E> {
 }
 
 impl<'a, V, E> Glimpse<'a, V, E> {
-    /// `None` during a write. A live page must have been reached under a pin that outlives `'a`.
+    /// `None` during a write. A page that can still change must be called live, and have been reached
+    /// under a pin that outlives `'a`.
     #[inline(always)]
     pub(super) fn of(page: &'a Page<V, E>, at: usize, is_live: bool) -> Option<Self> {
         let stamp = page.version.stamp_if(is_live)?;
@@ -200,7 +201,7 @@ impl<'a, V, E> Glimpse<'a, V, E> {
     /// Whether there is an undirected edge to `other`, or an arc in one of these directions; `None` if the
     /// writer got in the way.
     pub(super) fn reaches(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
-        // SAFETY: the stamp is of the set's page, which was reached under a pin.
+        // SAFETY: the stamp is of the set's page, which is frozen or was reached under a pin.
         let has_edge = unsafe { self.page.undirected(self.at).glimpse_key(other, self.stamp) }?;
         Some(has_edge || self.reaches_by_arc(directions, other)?)
     }
@@ -209,7 +210,7 @@ impl<'a, V, E> Glimpse<'a, V, E> {
     /// quickly found.
     #[inline(always)]
     pub(super) fn glance(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
-        // SAFETY: the stamp is of the set's page, which was reached under a pin.
+        // SAFETY: the stamp is of the set's page, which is frozen or was reached under a pin.
         let has_edge = unsafe { self.page.undirected(self.at).glance(other, self.stamp) }?;
         let answer = has_edge || self.reaches_by_arc(directions, other)?;
         self.holds().then_some(answer)
@@ -218,7 +219,7 @@ impl<'a, V, E> Glimpse<'a, V, E> {
     #[inline(always)]
     fn reaches_by_arc(&self, directions: &[Direction], other: DenseIndex) -> Option<bool> {
         match self.page.arcs(self.at) {
-            // SAFETY: the stamp is of the sets' page, which was reached under a pin.
+            // SAFETY: the stamp is of the sets' page, which is frozen or was reached under a pin.
             Some(arcs) => unsafe { arcs.reach(directions, other, self.stamp) },
             None => Some(false),
         }
@@ -229,7 +230,7 @@ impl<'a, V, E> Glimpse<'a, V, E> {
     pub(super) fn homes(&self, other: DenseIndex, write: bool, mut visit: impl FnMut(*const Line)) {
         for direction in Direction::ALL {
             if let Some(set) = self.page.set(self.at, direction) {
-                // SAFETY: the stamp is of the set's page, which was reached under a pin.
+                // SAFETY: the stamp is of the set's page, which is frozen or was reached under a pin.
                 unsafe { set.glimpse_home(other, self.stamp, write) }.map(&mut visit);
             }
         }

@@ -112,7 +112,8 @@ impl<V, E> Shard<V, E> {
         std::mem::replace(&mut self.degrees.is_touched, is_touched)
     }
 
-    /// Whether, after steps given to [`Shard::apply_one`] only, its last digest holds.
+    /// Whether, after steps given to [`Shard::apply_one`] only, its last digest holds. Only the bytes
+    /// can have fallen, if a snapshot was dropped.
     #[inline]
     pub(crate) fn is_settled(&self) -> bool {
         self.degrees.is_settled()

@@ -105,6 +105,10 @@ impl<V: Value, E: Value> Shard<V, E> {
         sources: &impl Sources<V, E>,
         report: &mut impl FnMut(&Step, Outcome),
     ) -> usize {
+        // A reader who waits for a lease would have to catch the moment between two runs.
+        if !self.view.is_past_gate() {
+            return run.start;
+        }
         let (entries, homes) = (&entries[run.clone()], &homes[run.start + LINES_AHEAD..]);
         let done = self.try_change_set(
             slot,

@@ -233,6 +233,11 @@ impl<V, E> ViewMut<V, E> {
     }
 
     #[inline]
+    pub(super) fn is_past_gate(&self) -> bool {
+        self.is_past_gate
+    }
+
+    #[inline]
     pub(super) fn leave_gate(&mut self) {
         if std::mem::take(&mut self.is_past_gate) {
             self.gate.open();

@@ -50,6 +50,20 @@ fn counters_add_up_batches_and_single_calls() {
 }
 
 #[test]
+fn a_dropped_snapshot_comes_off_the_memory_though_later_writes_change_nothing() {
+    let graph = Graph::builder().shards(3).build().unwrap();
+    let star = (1..3000).map(|v| Update::insert_edge(0, v));
+    graph.submit(star).unwrap().wait().unwrap();
+    let snapshot = graph.snapshot();
+    assert_eq!(graph.remove_edge(0, 1), Ok(true));
+    assert_eq!(graph.insert_edge(2, 3), Ok(true));
+    let shared = graph.counters().memory_bytes;
+    drop(snapshot);
+    (0..1000).for_each(|_| assert_eq!(graph.insert_edge(2, 3), Ok(false)));
+    assert!(graph.counters().memory_bytes < shared);
+}
+
+#[test]
 fn counters_and_the_summary_answer_during_a_commit() {
     without_hanging(|| {
         let graph = graph(4);

@@ -64,6 +64,21 @@ fn a_write_leaves_a_leased_page_to_its_reader() {
     });
 }
 
+/// A lease that the write overlooked would spoil the page's version, for the read that follows.
+#[test]
+fn a_change_in_place_leaves_a_leased_page_to_its_reader() {
+    let (hub, leaves) = (vertex(0, 0), [vertex(1, 0), vertex(1, 1)]);
+    GLIMPSING.check(&[2, 1], move |graph: &Graph| {
+        let star = graph.submit(leaves.map(|leaf| Update::insert_edge(hub, leaf)));
+        star.unwrap().wait().unwrap();
+        let writer = spawn(graph, move |graph| graph.remove_edge(hub, leaves[0]));
+        let listed = graph.neighbors(hub).len();
+        assert_eq!(writer.join().unwrap(), Ok(true));
+        assert!(graph.has_edge(hub, leaves[1]), "the edge was missed");
+        listed
+    });
+}
+
 /// Past the gate, the writer does not ask a page whether it is leased.
 #[test]
 fn a_lease_and_the_gate_exclude_each_other() {

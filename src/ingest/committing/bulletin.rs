@@ -1,4 +1,4 @@
-//! What each epoch leaves for those who do not take the commit lock. Publishing only stores.
+//! What each epoch leaves for those who do not take the commit lock.
 
 use std::sync::atomic::{AtomicU64 as Figure, Ordering::Relaxed};
 use std::time::Duration;
@@ -31,7 +31,7 @@ pub(super) struct Totals {
 struct Ledger {
     /// Guards the shards' sizes too.
     version: Version,
-    /// The epoch, the bytes, and the [`Totals`].
+    /// The epoch, the bytes, and the [`Totals`] but for their size.
     figures: [Figure; 7],
 }
 

@@ -23,7 +23,8 @@ pub struct Counters {
     /// The part of `commit_time` in which no work was spread over the pool.
     pub serial_time: Duration,
     /// The bytes in vertex records, id maps, buckets and adjacency, including adjacency that only
-    /// snapshots still hold. Queued batches, and what values point to, are not counted.
+    /// snapshots still hold. Queued batches, and what values point to, are not counted. What a dropped
+    /// snapshot frees comes off with later commits.
     pub memory_bytes: usize,
     /// The size of each shard.
     pub shards: Vec<ShardSize>,

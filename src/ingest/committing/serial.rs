@@ -9,6 +9,9 @@ use crate::shard::{
 };
 use crate::update::{Update, UpdateKind, Value};
 
+/// So often a small epoch also settles one shard in turn, whose memory a dropped snapshot may have freed.
+const EPOCHS_PER_VISIT: u64 = 64;
+
 /// The shards of a graph, and which of them the epoch in progress has touched. That list comes first,
 /// beside what else every commit writes.
 #[repr(C)]
@@ -137,7 +140,15 @@ impl<V: Value, E: Value> Shards<V, E> {
 
     /// Ends the epoch in the shards that [`Shards::apply_all`] has touched.
     #[inline(always)]
-    pub(super) fn settle(&mut self) {
+    pub(super) fn settle(&mut self, epoch: u64) {
+        if epoch.is_multiple_of(EPOCHS_PER_VISIT) {
+            let shard = (epoch / EPOCHS_PER_VISIT) as usize % self.all.len();
+            settle(
+                &mut self.all[shard],
+                ShardId::new(shard),
+                &mut self.standings,
+            );
+        }
         for &shard in &self.touched {
             if !self.all[shard.get()].is_settled() {
                 settle(&mut self.all[shard.get()], shard, &mut self.standings);

@@ -192,7 +192,7 @@ impl<V: Value, E: Value> Shared<V, E> {
                 state
                     .shards
                     .apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
-                state.shards.settle();
+                state.settle();
                 outcome
             },
         );
@@ -219,7 +219,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut receipt = state.next_receipt(0);
         let applied = self.live.health.contain(|| {
             state.apply_serially(updates, self.known(warmed), 0, &mut receipt);
-            state.shards.settle();
+            state.settle();
         });
         if applied.is_ok() {
             self.publish(&mut state, 1, |counters| count(counters, &receipt));
@@ -281,7 +281,7 @@ impl<V: Value, E: Value> Shared<V, E> {
                     state.apply_serially(updates, warmed.ends(&self.live), start, receipt);
                 }
             }
-            state.shards.settle();
+            state.settle();
             return Ok(Duration::ZERO);
         }
         let mut passes = Passes {
@@ -320,6 +320,11 @@ impl<V: Value, E: Value> CommitState<V, E> {
             sequence: self.sequence + 1 + before as u64,
             ..Receipt::default()
         }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) {
+        self.shards.settle(self.epoch + 1);
     }
 
     fn apply_serially(

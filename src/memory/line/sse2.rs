@@ -6,7 +6,9 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::layout::{Line, MAX_LANES, Width};
-use crate::memory::vector::sse2::load;
+use crate::memory::vector::sse2::{Words, load};
+
+impl Words for Line {}
 
 /// To the language, this is a relaxed store of the word, which has no other writer.
 #[inline(always)]

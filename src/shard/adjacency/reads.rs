@@ -49,7 +49,8 @@ impl<E> Set<E> {
     /// if the stamp still holds afterwards.
     ///
     /// # Safety
-    /// The stamp must be of the version that guards this set, and a pin must outlive the call.
+    /// The stamp must be of the version that guards this set, and a pin must outlive the call, unless
+    /// the set no longer changes.
     #[inline(always)]
     pub(crate) unsafe fn glimpse_key(&self, key: DenseIndex, stamp: Stamp<'_>) -> Option<bool> {
         // SAFETY: the terms are the same.
