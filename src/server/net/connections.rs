@@ -15,11 +15,12 @@ use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use super::socket::Socket;
+use super::uploads;
 use crate::server::http::Code;
 use crate::server::notice::Notice;
 use crate::server::routes::{self, Shortcut};
@@ -57,17 +58,18 @@ pub(crate) async fn serve(listener: TcpListener, server: &Arc<ServerState>) {
         let server = Arc::clone(server);
         if open.len() < limits.max_connections {
             let (router, shortcut) = (router.clone(), Shortcut::new(&server));
-            open.spawn(async move {
+            let socket = Socket::new(stream, limits.idle_timeout);
+            let watched = socket.clone();
+            let conversation = async move {
                 let service = service_fn(|request| answer(request, &router, &shortcut));
-                converse(stream, service, server.limits.idle_timeout, &server).await;
-            });
+                converse(socket, service, &server).await;
+            };
+            open.spawn(uploads::host(conversation, move || watched.take_uploaded()));
         } else {
             metrics.refused_connections.fetch_add(1, Relaxed);
             if refused.len() < MAX_REFUSALS {
-                let service = refusal.clone();
-                refused.spawn(
-                    async move { converse(stream, service, REFUSAL_PATIENCE, &server).await },
-                );
+                let (socket, service) = (Socket::new(stream, REFUSAL_PATIENCE), refusal.clone());
+                refused.spawn(async move { converse(socket, service, &server).await });
             }
         }
     }
@@ -110,12 +112,10 @@ async fn answer(
 }
 
 async fn converse(
-    stream: TcpStream,
+    socket: Socket,
     service: impl Service<Request<Incoming>, Response = Response, Error = Infallible>,
-    patience: Duration,
     server: &ServerState,
 ) {
-    let socket = Socket::new(stream, patience);
     {
         // Dropping the response's future is what cancels a query.
         let service = service_fn(|request| {
@@ -130,7 +130,7 @@ async fn converse(
         });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
-            .header_read_timeout(patience)
+            .header_read_timeout(socket.patience())
             .half_close(true)
             .serve_connection(TokioIo::new(socket.clone()), service);
         let mut connection = pin!(connection);

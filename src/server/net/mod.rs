@@ -2,5 +2,6 @@
 
 mod connections;
 mod socket;
+mod uploads;
 
 pub(super) use connections::serve;

@@ -2,6 +2,7 @@
 //! one that only has no more to send, and closes without losing the last answer.
 
 use std::io::{self, IoSlice};
+use std::mem;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker, ready};
@@ -30,7 +31,7 @@ const CHECK_PAUSE: Duration = Duration::from_millis(50);
 /// The pause between its first two probes. Each later one is twice as long.
 const FIRST_PROBE_PAUSE: Duration = Duration::from_millis(500);
 
-/// Clones share the socket. They stay within one task, so the lock is never contended.
+/// Clones share the socket. One thread uses them at a time, so the lock is never contended.
 #[derive(Clone)]
 pub(super) struct Socket(Arc<Mutex<Line>>);
 
@@ -42,6 +43,7 @@ struct Line {
     /// The bytes of the next response that were sent ahead, as probes.
     sent_ahead: usize,
     read_in_turn: usize,
+    has_uploaded: bool,
 }
 
 impl Socket {
@@ -54,7 +56,17 @@ impl Socket {
             stalled: None,
             sent_ahead: 0,
             read_in_turn: 0,
+            has_uploaded: false,
         })))
+    }
+
+    pub(super) fn patience(&self) -> Duration {
+        self.0.lock().patience
+    }
+
+    /// Whether a request has used up a turn since the last call.
+    pub(super) fn take_uploaded(&self) -> bool {
+        mem::take(&mut self.0.lock().has_uploaded)
     }
 
     /// Completes when the client has left. Call it only while a response is yet to begin.
@@ -111,7 +123,7 @@ impl AsyncRead for Socket {
     ) -> Poll<io::Result<()>> {
         let line = &mut *self.0.lock();
         if line.read_in_turn >= READ_PER_TURN {
-            line.read_in_turn = 0;
+            (line.read_in_turn, line.has_uploaded) = (0, true);
             // Its first poll has the task woken again once the runtime has looked at all sockets.
             ready!(pin!(yield_now()).poll(context));
         }

@@ -129,6 +129,24 @@ fn a_stalled_upload_cannot_keep_the_server_from_saving() {
 }
 
 #[test]
+fn stopping_finishes_one_large_upload_and_cuts_off_another() {
+    let home = Home::new();
+    let mut server = home.start(&["--idle-timeout", "3600"]);
+    let [mut slow, mut stalled] = ["+ 1 2\n", "+ 3 4\n"].map(|line| {
+        let mut client = server.connect();
+        client.begin_post(600_006, &line.repeat(100_000));
+        client
+    });
+    server.wait_for_metric("pending_body_bytes", 1_200_000);
+    server.signal("TERM");
+    slow.send("+ 2 5\n");
+    assert_eq!(slow.reply().json()["applied"], 2);
+    assert_eq!(server.exit_code(), Some(0), "{}", server.log());
+    assert!(stalled.is_closed() && server.log().contains("cut off"));
+    assert_eq!(home.start(&[]).size(), (3, 2));
+}
+
+#[test]
 fn a_crash_loses_only_what_came_after_the_last_save() {
     let home = Home::new();
     let server = home.start(&["--checkpoint-every", "0.01"]);

@@ -1,6 +1,7 @@
 //! `shardgraph serve`: the store behind HTTP, from its flags to its last save.
 
 mod data;
+mod executor;
 mod limits;
 mod stream;
 mod token;
@@ -89,12 +90,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     args.data.check(args.checkpoint.is_some())?;
     let file = args.checkpoint.as_deref().map(CheckpointFile::claim);
     let file = file.transpose()?;
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(rayon::current_num_threads())
-        .thread_name("shardgraph-http")
-        .enable_all()
-        .build()
-        .context("cannot start the server's threads")?;
+    let runtime = executor::start().context("cannot start the server's threads")?;
     let listener = runtime.block_on(TcpListener::bind(args.listen));
     let listener = listener.with_context(|| format!("cannot listen on {}", args.listen))?;
 

@@ -1,0 +1,73 @@
+//! The threads that answer requests.
+
+use std::cell::Cell;
+use std::time::Duration;
+use std::{fs, io};
+
+use tokio::runtime::{Builder, Runtime};
+
+/// The shortest time slice that Linux grants.
+const SHORT_SLICE: Duration = Duration::from_micros(100);
+/// Stands for the kernel's own choice.
+const USUAL_SLICE: Duration = Duration::ZERO;
+
+thread_local!(static HAS_PARKED: Cell<bool> = const { Cell::new(false) });
+
+/// Its workers ask for short slices. Those are the threads that park, and the ones that they start for
+/// long work must not inherit that.
+pub(super) fn start() -> io::Result<Runtime> {
+    let mut builder = Builder::new_multi_thread();
+    if may_ask_for_slices() {
+        builder.on_thread_start(|| ask_for_slices(USUAL_SLICE));
+        builder.on_thread_park(|| {
+            if !HAS_PARKED.replace(true) {
+                ask_for_slices(SHORT_SLICE);
+            }
+        });
+    }
+    builder
+        .worker_threads(rayon::current_num_threads())
+        .thread_name("shardgraph-http")
+        .enable_all()
+        .build()
+}
+
+/// A filter on system calls, such as systemd's `~@resources`, may kill a process that asks.
+fn may_ask_for_slices() -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status.lines().any(|line| line == "Seccomp:\t0")
+}
+
+/// From Linux 6.12, a thread that wakes may take the core from one with longer slices, and need not wait
+/// for the next tick. Its share of the cores stays the same. Only latency depends on it, so a refusal
+/// is ignored.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn ask_for_slices(length: Duration) {
+    const SIZE: usize = size_of::<libc::sched_attr>();
+    const THIS_THREAD: libc::c_long = 0;
+    const NO_FLAGS: libc::c_long = 0;
+    // SAFETY: all zeros are a valid `sched_attr`, and the kernel touches at most its size.
+    unsafe {
+        let mut terms: libc::sched_attr = std::mem::zeroed();
+        let is_read = libc::syscall(
+            libc::SYS_sched_getattr,
+            THIS_THREAD,
+            &raw mut terms,
+            SIZE,
+            NO_FLAGS,
+        ) == 0;
+        if is_read && terms.sched_policy == libc::SCHED_OTHER as u32 {
+            terms.sched_runtime = length.as_nanos() as u64;
+            libc::syscall(
+                libc::SYS_sched_setattr,
+                THIS_THREAD,
+                &raw const terms,
+                NO_FLAGS,
+            );
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_slices(_: Duration) {}
