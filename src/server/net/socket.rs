@@ -64,7 +64,7 @@ impl Socket {
         self.0.lock().patience
     }
 
-    /// Whether a request has used up a turn since the last call.
+    /// Whether an unanswered request has used up a turn since the last call.
     pub(super) fn take_uploaded(&self) -> bool {
         mem::take(&mut self.0.lock().has_uploaded)
     }
@@ -149,7 +149,7 @@ impl AsyncWrite for Socket {
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         let line = &mut *self.0.lock();
-        line.read_in_turn = 0;
+        (line.read_in_turn, line.has_uploaded) = (0, false);
         if line.sent_ahead > 0 {
             let offered: usize = slices.iter().map(|slice| slice.len()).sum();
             let sent = line.sent_ahead.min(offered);

@@ -12,15 +12,16 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{Sender, bounded};
 use parking_lot::Mutex;
 use tokio::task::spawn_blocking;
+use tokio::time::timeout;
 
-/// How long one loan lasts. A client that stalls or trickles holds a thread for no longer.
+/// How long one loan lasts. It is not renewed for a client that has stalled.
 const LOAN: Duration = Duration::from_millis(20);
 
 /// Empty once it has ended or been cut off.
-type Conversation<F> = Mutex<Option<Pin<Box<F>>>>;
+type Conversation<F> = Option<Pin<Box<F>>>;
 
 /// Cuts the conversation off when it is dropped, also during a loan.
-struct Owner<F>(Arc<Conversation<F>>);
+struct Owner<F>(Arc<Mutex<Conversation<F>>>);
 
 impl<F> Drop for Owner<F> {
     fn drop(&mut self) {
@@ -37,8 +38,7 @@ impl Wake for Bell {
     }
 }
 
-fn poll<F: Future>(conversation: &Conversation<F>, waker: &Waker) -> Poll<()> {
-    let mut conversation = conversation.lock();
+fn poll<F: Future>(conversation: &mut Conversation<F>, waker: &Waker) -> Poll<()> {
     let context = &mut Context::from_waker(waker);
     if (conversation.as_mut()).is_some_and(|future| future.as_mut().poll(context).is_pending()) {
         return Poll::Pending;
@@ -47,13 +47,15 @@ fn poll<F: Future>(conversation: &Conversation<F>, waker: &Waker) -> Poll<()> {
     Poll::Ready(())
 }
 
-fn borrow<F: Future>(conversation: &Conversation<F>) {
-    let ((bell, rings), end) = (bounded(1), Instant::now() + LOAN);
+fn borrow<F: Future>(conversation: &Mutex<Conversation<F>>, end: Instant) {
+    let (bell, rings) = bounded(1);
     let waker = Waker::from(Arc::new(Bell(bell)));
-    while poll(conversation, &waker).is_pending()
-        && Instant::now() < end
-        && rings.recv_deadline(end).is_ok()
-    {}
+    let goes_on = || {
+        // The time is read under the lock, as a poll after the host's would take its wake-ups away.
+        let mut conversation = conversation.lock();
+        Instant::now() < end && poll(&mut conversation, &waker).is_pending()
+    };
+    while goes_on() && rings.recv_deadline(end).is_ok() {}
 }
 
 /// Runs a conversation to its end, and lends it out whenever `has_uploaded` since it was last asked.
@@ -68,11 +70,13 @@ where
         if has_uploaded() {
             return Poll::Ready(true);
         }
-        poll(&owner.0, context.waker()).map(|()| false)
+        poll(&mut owner.0.lock(), context.waker()).map(|()| false)
     };
     while poll_fn(is_due).await {
-        let lent = Arc::clone(&owner.0);
-        if spawn_blocking(move || borrow(&lent)).await.is_err() {
+        let (lent, end) = (Arc::clone(&owner.0), Instant::now() + LOAN);
+        // The loan may never get a thread, as all may be waiting for what the conversation holds.
+        let loan = timeout(2 * LOAN, spawn_blocking(move || borrow(&lent, end)));
+        if let Ok(Err(_panic)) = loan.await {
             return;
         }
     }
@@ -83,27 +87,42 @@ mod tests {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
     use std::thread;
 
+    use tokio::runtime::Builder;
     use tokio::sync::oneshot;
     use tokio::task::yield_now;
 
     use super::*;
 
     #[tokio::test]
-    async fn an_upload_takes_a_conversation_away_and_it_comes_back() {
-        let (home, uploaded) = (thread::current().id(), Arc::new(AtomicBool::new(false)));
-        let (upload, (done, mut result)) = (Arc::clone(&uploaded), oneshot::channel());
+    async fn uploads_take_a_conversation_away_and_it_comes_back() {
+        let (home, uploads) = (thread::current().id(), Arc::new(AtomicBool::new(false)));
+        let (upload, (done, mut result)) = (Arc::clone(&uploads), oneshot::channel());
         let conversation = async move {
             let began = thread::current().id();
-            upload.store(true, Relaxed);
-            yield_now().await;
-            let lent = thread::current().id();
+            while thread::current().id() == home {
+                upload.store(true, Relaxed);
+                yield_now().await;
+            }
             while thread::current().id() != home {
                 tokio::time::sleep(LOAN / 4).await;
             }
-            done.send([began, lent].map(|id| id == home))
+            done.send(began)
         };
-        host(conversation, || uploaded.swap(false, Relaxed)).await;
-        assert_eq!(result.try_recv(), Ok([true, false]));
+        host(conversation, || uploads.swap(false, Relaxed)).await;
+        assert_eq!(result.try_recv(), Ok(home));
+    }
+
+    #[test]
+    fn a_conversation_goes_on_while_every_thread_waits_for_it() {
+        let mut builder = Builder::new_current_thread();
+        let runtime = builder.enable_time().max_blocking_threads(1).build();
+        runtime.unwrap().block_on(async {
+            let ((done, result), uploaded) = (bounded(1), AtomicBool::new(true));
+            let waiter = spawn_blocking(move || result.recv_timeout(Duration::from_secs(60)));
+            let conversation = async move { done.send(()) };
+            host(conversation, || uploaded.swap(false, Relaxed)).await;
+            assert_eq!(waiter.await.unwrap(), Ok(()));
+        });
     }
 
     #[tokio::test]
