@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{Sender, bounded};
 use parking_lot::Mutex;
-use tokio::task::spawn_blocking;
+use tokio::task::{JoinHandle, spawn_blocking};
 use tokio::time::timeout;
 
 /// How long one loan lasts. It is not renewed for a client that has stalled.
@@ -66,18 +66,28 @@ where
     F: Future + Send + 'static,
 {
     let owner = Owner(Arc::new(Mutex::new(Some(Box::pin(conversation)))));
-    let is_due = |context: &mut Context<'_>| {
-        if has_uploaded() {
-            return Poll::Ready(true);
-        }
-        poll(&mut owner.0.lock(), context.waker()).map(|()| false)
-    };
-    while poll_fn(is_due).await {
-        let (lent, end) = (Arc::clone(&owner.0), Instant::now() + LOAN);
-        // The loan may never get a thread, as all may be waiting for what the conversation holds.
-        let loan = timeout(2 * LOAN, spawn_blocking(move || borrow(&lent, end)));
-        if let Ok(Err(_panic)) = loan.await {
+    // A loan may never get a thread, as all may be waiting for what the conversation holds. The
+    // conversation then stays here until that loan has left the queue.
+    let mut last_loan: Option<JoinHandle<()>> = None;
+    loop {
+        let is_due = poll_fn(|context| {
+            if has_uploaded() && last_loan.as_ref().is_none_or(JoinHandle::is_finished) {
+                return Poll::Ready(true);
+            }
+            poll(&mut owner.0.lock(), context.waker()).map(|()| false)
+        });
+        if !is_due.await {
             return;
+        }
+        let (lent, end) = (Arc::clone(&owner.0), Instant::now() + LOAN);
+        let loan = last_loan.insert(spawn_blocking(move || borrow(&lent, end)));
+        loop {
+            match timeout(2 * LOAN, &mut *loan).await {
+                Ok(Err(_panic)) => return,
+                // The borrower has lost its core in the middle of a poll.
+                Err(_late) if owner.0.is_locked() => {}
+                _ => break,
+            }
         }
     }
 }
@@ -117,10 +127,16 @@ mod tests {
         let mut builder = Builder::new_current_thread();
         let runtime = builder.enable_time().max_blocking_threads(1).build();
         runtime.unwrap().block_on(async {
-            let ((done, result), uploaded) = (bounded(1), AtomicBool::new(true));
+            let (done, result) = bounded(1);
             let waiter = spawn_blocking(move || result.recv_timeout(Duration::from_secs(60)));
-            let conversation = async move { done.send(()) };
-            host(conversation, || uploaded.swap(false, Relaxed)).await;
+            let conversation = async move {
+                // More turns than the waiter has patience for, if each waited for a loan.
+                for _ in 0..2_000 {
+                    yield_now().await;
+                }
+                done.send(())
+            };
+            host(conversation, || true).await;
             assert_eq!(waiter.await.unwrap(), Ok(()));
         });
     }
