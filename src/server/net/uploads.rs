@@ -109,17 +109,19 @@ mod tests {
         let (upload, (done, mut result)) = (Arc::clone(&uploads), oneshot::channel());
         let conversation = async move {
             let began = thread::current().id();
-            while thread::current().id() == home {
+            // A loan that starts late polls nothing, so it may take several.
+            for _ in (0..100).take_while(|_| thread::current().id() == home) {
                 upload.store(true, Relaxed);
                 yield_now().await;
             }
+            let lent = thread::current().id();
             while thread::current().id() != home {
                 tokio::time::sleep(LOAN / 4).await;
             }
-            done.send(began)
+            done.send([began, lent].map(|id| id == home))
         };
         host(conversation, || uploads.swap(false, Relaxed)).await;
-        assert_eq!(result.try_recv(), Ok(home));
+        assert_eq!(result.try_recv(), Ok([true, false]));
     }
 
     #[test]
