@@ -272,6 +272,30 @@ BUGS = [
         "false",
         "shutdown::closing_against_an_async_snapshot",
     ),
+    Bug(
+        "term-read-before-the-lock",
+        "server/net/loans.rs",
+        "= @;",
+        "(conversation.lock(), term.is_over())",
+        "let is_over = term.is_over(); (conversation.lock(), is_over)",
+        "loans::bytes_that_arrive_around_a_loan_are_read",
+    ),
+    Bug(
+        "loans-pile-up",
+        "server/net/loans.rs",
+        "&& @",
+        "last_loan.as_ref().is_none_or(L::has_ended)",
+        "true",
+        "loans::a_second_loan_starts_only_after_the_first",
+    ),
+    Bug(
+        "borrower-keeps-a-conversation-that-is-cut-off",
+        "server/net/loans.rs",
+        "@;",
+        "*self.0.lock() = None",
+        "()",
+        "loans::a_conversation_ends_with_its_host",
+    ),
 ]
 
 

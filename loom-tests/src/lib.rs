@@ -14,6 +14,8 @@ mod graph;
 mod health;
 #[path = "../../src/ingest/mod.rs"]
 mod ingest;
+#[path = "../../src/server/net/loans.rs"]
+mod loans;
 #[path = "../../src/memory/mod.rs"]
 mod memory;
 #[path = "../../src/merge/mod.rs"]
@@ -27,12 +29,14 @@ mod update;
 #[path = "../../src/values.rs"]
 mod values;
 
+mod lender;
 mod model;
 mod sync;
 
 pub use error::{Refusal, StoreError, UpdateError};
 pub use graph::Graph;
 pub use ingest::{Receipt, Ticket, TrySubmitError};
+pub use lender::{host, join_borrowers};
 pub use merge::Summary;
 pub use model::{Model, vertex};
 pub use snapshot::Snapshot;

@@ -82,7 +82,8 @@ impl Model {
         self.explore(outcomes, move || scenario(&self.graph()));
     }
 
-    fn explore<T>(self, outcomes: &[T], run: impl Fn() -> T + Send + Sync + 'static)
+    /// Runs `run` as [`check`](Self::check) does, without a graph.
+    pub fn explore<T>(self, outcomes: &[T], run: impl Fn() -> T + Send + Sync + 'static)
     where
         T: Clone + Debug + PartialEq + Send + Sync + 'static,
     {

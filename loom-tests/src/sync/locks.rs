@@ -22,6 +22,10 @@ impl<T> Mutex<T> {
         }
         self.0.try_lock().ok()
     }
+
+    pub(crate) fn is_locked(&self) -> bool {
+        self.0.try_lock().is_err()
+    }
 }
 
 pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {

@@ -3,6 +3,7 @@
 mod direct;
 mod epochs;
 mod failure;
+mod loans;
 mod order;
 mod pairs;
 mod pool;

@@ -1,6 +1,7 @@
 //! Connections, for a server that listens by itself.
 
 mod connections;
+mod loans;
 mod socket;
 mod uploads;
 

@@ -1,102 +1,69 @@
-//! Lends a connection to another thread while it uploads.
+//! Lends a connection to a blocking thread while it uploads.
 //!
 //! The kernel makes a thread that has had its share of the cores wait for them. So a worker that copied
 //! megabytes during a bulk load would be late for every small request.
 
-use std::future::poll_fn;
-use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{Context, Poll, Wake, Waker};
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{Sender, bounded};
-use parking_lot::Mutex;
 use tokio::task::{JoinHandle, spawn_blocking};
 use tokio::time::timeout;
+
+use super::loans::{self, Borrower, Loan, Term};
+use crate::sync::Receiver;
 
 /// How long one loan lasts. It is not renewed for a client that has stalled.
 const LOAN: Duration = Duration::from_millis(20);
 
-/// Empty once it has ended or been cut off.
-type Conversation<F> = Option<Pin<Box<F>>>;
+struct Until(Instant);
 
-/// Cuts the conversation off when it is dropped, also during a loan.
-struct Owner<F>(Arc<Mutex<Conversation<F>>>);
+impl Term for Until {
+    fn is_over(&self) -> bool {
+        Instant::now() >= self.0
+    }
 
-impl<F> Drop for Owner<F> {
-    fn drop(&mut self) {
-        *self.0.lock() = None;
+    fn wait_for(&self, rings: &Receiver<()>) -> bool {
+        rings.recv_deadline(self.0).is_ok()
     }
 }
 
-struct Bell(Sender<()>);
+struct Blocking(JoinHandle<()>);
 
-impl Wake for Bell {
-    fn wake(self: Arc<Self>) {
-        // If it is full, it is ringing already.
-        let _ = self.0.try_send(());
+impl Loan for Blocking {
+    type Term = Until;
+
+    fn start(job: impl FnOnce(Until) + Send + 'static) -> Self {
+        let term = Until(Instant::now() + LOAN);
+        Self(spawn_blocking(move || job(term)))
+    }
+
+    fn has_ended(&self) -> bool {
+        self.0.is_finished()
+    }
+
+    async fn wait(&mut self) -> Borrower {
+        match timeout(2 * LOAN, &mut self.0).await {
+            Ok(Ok(())) => Borrower::Left,
+            Ok(Err(_)) => Borrower::Panicked,
+            Err(_) => Borrower::Late,
+        }
     }
 }
 
-fn poll<F: Future>(conversation: &mut Conversation<F>, waker: &Waker) -> Poll<()> {
-    let context = &mut Context::from_waker(waker);
-    if (conversation.as_mut()).is_some_and(|future| future.as_mut().poll(context).is_pending()) {
-        return Poll::Pending;
-    }
-    *conversation = None;
-    Poll::Ready(())
-}
-
-fn borrow<F: Future>(conversation: &Mutex<Conversation<F>>, end: Instant) {
-    let (bell, rings) = bounded(1);
-    let waker = Waker::from(Arc::new(Bell(bell)));
-    let goes_on = || {
-        // The time is read under the lock, as a poll after the host's would take its wake-ups away.
-        let mut conversation = conversation.lock();
-        Instant::now() < end && poll(&mut conversation, &waker).is_pending()
-    };
-    while goes_on() && rings.recv_deadline(end).is_ok() {}
-}
-
-/// Runs a conversation to its end, and lends it out whenever `has_uploaded` since it was last asked.
-///
-/// Each side polls before it waits, so a wake-up that goes to the other is not lost.
+/// Runs a conversation to its end, and lends it out whenever it `has_uploaded` since that was last asked.
 pub(super) async fn host<F>(conversation: F, has_uploaded: impl Fn() -> bool)
 where
     F: Future + Send + 'static,
 {
-    let owner = Owner(Arc::new(Mutex::new(Some(Box::pin(conversation)))));
-    // A loan may never get a thread, as all may be waiting for what the conversation holds. The
-    // conversation then stays here until that loan has left the queue.
-    let mut last_loan: Option<JoinHandle<()>> = None;
-    loop {
-        let is_due = poll_fn(|context| {
-            if has_uploaded() && last_loan.as_ref().is_none_or(JoinHandle::is_finished) {
-                return Poll::Ready(true);
-            }
-            poll(&mut owner.0.lock(), context.waker()).map(|()| false)
-        });
-        if !is_due.await {
-            return;
-        }
-        let (lent, end) = (Arc::clone(&owner.0), Instant::now() + LOAN);
-        let loan = last_loan.insert(spawn_blocking(move || borrow(&lent, end)));
-        loop {
-            match timeout(2 * LOAN, &mut *loan).await {
-                Ok(Err(_panic)) => return,
-                // The borrower has lost its core in the middle of a poll.
-                Err(_late) if owner.0.is_locked() => {}
-                _ => break,
-            }
-        }
-    }
+    loans::host::<Blocking, F>(conversation, has_uploaded).await;
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
     use std::thread;
 
+    use crossbeam::channel::bounded;
     use tokio::runtime::Builder;
     use tokio::sync::oneshot;
     use tokio::task::yield_now;
@@ -141,6 +108,25 @@ mod tests {
             host(conversation, || true).await;
             assert_eq!(waiter.await.unwrap(), Ok(()));
         });
+    }
+
+    #[tokio::test]
+    async fn a_stalled_borrower_does_not_block_the_host() {
+        let (home, (done, mut result)) = (thread::current().id(), oneshot::channel());
+        let ((stalled, stall), (resume, resumed)) = (oneshot::channel(), bounded(1));
+        let conversation = async move {
+            while thread::current().id() == home {
+                yield_now().await;
+            }
+            stalled.send(()).unwrap();
+            done.send(resumed.recv_timeout(Duration::from_secs(60)))
+        };
+        tokio::join!(host(conversation, || true), async {
+            stall.await.unwrap();
+            tokio::time::sleep(5 * LOAN).await;
+            resume.send(()).unwrap();
+        });
+        assert_eq!(result.try_recv(), Ok(Ok(())));
     }
 
     #[tokio::test]
