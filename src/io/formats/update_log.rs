@@ -66,11 +66,7 @@ pub(crate) fn plan(head: Head<'_>) -> Plan<'_> {
 /// At the first line that is malformed or longer than [`MAX_LINE_BYTES`].
 pub fn parse_updates(log: &[u8], labels: &Labels) -> Result<Vec<Record>, ReadError> {
     let log = log.strip_prefix("\u{feff}".as_bytes()).unwrap_or(log);
-    let naming = Naming {
-        labels: labels.clone(),
-        utf8_only: true,
-        ..Naming::default()
-    };
+    let naming = Naming::strict(labels);
     if log.len() <= MAX_LINE_BYTES {
         let mut parsed = Parsed::new(naming);
         UpdateLog.parse(log, &mut parsed);

@@ -46,7 +46,7 @@ struct Pending {
 }
 
 /// How spellings become ids.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Naming {
     pub(crate) labels: Labels,
     /// Whether the encoding is certain, so that a name in another is an error.
@@ -57,7 +57,19 @@ pub(crate) struct Naming {
     pub(crate) skips_bad_rows: bool,
 }
 
-#[derive(Debug, Default)]
+impl Naming {
+    /// For text that is known to be UTF-8, and in which every row must be sound.
+    pub(crate) fn strict(labels: &Labels) -> Self {
+        Self {
+            labels: labels.clone(),
+            utf8_only: true,
+            in_turn: false,
+            skips_bad_rows: false,
+        }
+    }
+}
+
+#[derive(Debug)]
 pub(crate) struct Parsed {
     pub(crate) part: Part,
     /// The lines begun so far, which makes it the current line's number within the chunk.
@@ -71,6 +83,16 @@ pub(crate) struct Parsed {
     naming: Naming,
     pending: Vec<Pending>,
     new_names: String,
+}
+
+/// With a table of names of its own, which takes longer to make than a few rows take to parse.
+impl Default for Parsed {
+    fn default() -> Self {
+        Self::new(Naming {
+            utf8_only: false,
+            ..Naming::strict(&Labels::new())
+        })
+    }
 }
 
 impl From<Part> for Parsed {
@@ -99,8 +121,15 @@ impl Parsed {
 
     pub(crate) fn new(naming: Naming) -> Self {
         Self {
+            part: Part::default(),
+            lines: 0,
+            rows_before: 0,
+            totals: Totals::default(),
+            notes: Notes::default(),
+            error: None,
             naming,
-            ..Self::default()
+            pending: Vec::new(),
+            new_names: String::new(),
         }
     }
 

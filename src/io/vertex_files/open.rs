@@ -21,9 +21,8 @@ pub(super) fn text_of<'a>(
     let content = unpack(bytes, options, &Expansion::new(options), &mut notes)?;
     let decoded = encoding::text(content.into_stream(), options.encoding.as_deref())?;
     let mut parsed = Parsed::new(Naming {
-        labels: labels.clone(),
         utf8_only: decoded.certain,
-        ..Naming::default()
+        ..Naming::strict(labels)
     });
     parsed.notes = notes;
     Ok((Chunks::new(decoded.stream), parsed))
