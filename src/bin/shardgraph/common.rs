@@ -22,7 +22,7 @@ pub(crate) struct Common {
     #[arg(long, global = true, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub(crate) shards: Option<usize>,
     /// Threads for parsing, ingestion and algorithms [default: one per core]
-    #[arg(long, global = true, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
+    #[arg(long, global = true, value_name = "N", value_parser = thread_count())]
     pub(crate) threads: Option<usize>,
     /// Print the result as JSON
     #[arg(long, global = true)]
@@ -30,6 +30,10 @@ pub(crate) struct Common {
     /// Show no progress, timings or routine notes; warnings and errors remain
     #[arg(long, short, global = true)]
     pub(crate) quiet: bool,
+}
+
+pub(crate) fn thread_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_THREADS)
 }
 
 impl Common {

@@ -38,6 +38,9 @@ impl Warmed {
     pub(in crate::ingest) fn fill<V, E>(&mut self, live: &Live<V, E>, updates: &[Update<V, E>]) {
         self.ends.clear();
         self.numbering = live.readers.numbering();
+        if let [update] = updates {
+            return self.ends.extend(Warmed::one(live, update).ends);
+        }
         let updates = &updates[..updates.len().min(WARMED_AT_ONCE)];
         let found = |ends: &[Located]| self.ends.extend(ends.iter().copied());
         // A failure is for the commit to report.

@@ -19,11 +19,12 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
+use super::express::{Sequel, answer_posts};
 use super::socket::Socket;
 use super::uploads;
 use crate::server::http::Code;
 use crate::server::notice::Notice;
-use crate::server::routes::{self, Shortcut};
+use crate::server::routes::{self, Sent, Shortcut};
 use crate::server::state::ServerState;
 
 /// Connections beyond the limit that are being told so. Any more are closed without a word.
@@ -61,15 +62,21 @@ pub(crate) async fn serve(listener: TcpListener, server: &Arc<ServerState>) {
             let socket = Socket::new(stream, limits.idle_timeout);
             let watched = socket.clone();
             let conversation = async move {
-                let service = service_fn(|request| answer(request, &router, &shortcut));
-                converse(socket, service, &server).await;
+                if let Sequel::GoOn = answer_posts(&socket, &shortcut, &server).await {
+                    let service = service_fn(|request| answer(request, &router, &shortcut));
+                    converse(&socket, service, &server).await;
+                }
+                socket.close().await;
             };
             open.spawn(uploads::host(conversation, move || watched.take_uploaded()));
         } else {
             metrics.refused_connections.fetch_add(1, Relaxed);
             if refused.len() < MAX_REFUSALS {
                 let (socket, service) = (Socket::new(stream, REFUSAL_PATIENCE), refusal.clone());
-                refused.spawn(async move { converse(socket, service, &server).await });
+                refused.spawn(async move {
+                    converse(&socket, service, &server).await;
+                    socket.close().await;
+                });
             }
         }
     }
@@ -105,43 +112,42 @@ async fn answer(
 ) -> Result<Response, Infallible> {
     let request = request.map(Body::new);
     if Shortcut::takes(&request) {
-        Ok(shortcut.answer(request).await)
+        let (head, body) = request.into_parts();
+        Ok(shortcut.answer(&head.headers, Sent::Arriving(body)).await)
     } else {
         router.call(request).await
     }
 }
 
 async fn converse(
-    socket: Socket,
+    socket: &Socket,
     service: impl Service<Request<Incoming>, Response = Response, Error = Infallible>,
     server: &ServerState,
 ) {
-    {
-        // Dropping the response's future is what cancels a query.
-        let service = service_fn(|request| {
-            let (response, client) = (service.call(request), &socket);
-            async move {
-                tokio::select! {
-                    biased;
-                    Ok(response) = response => Ok(response),
-                    error = client.abandoned() => Err(error),
-                }
-            }
-        });
-        let connection = http1::Builder::new()
-            .timer(TokioTimer::new())
-            .header_read_timeout(socket.patience())
-            .half_close(true)
-            .serve_connection(TokioIo::new(socket.clone()), service);
-        let mut connection = pin!(connection);
-        // An error here is the client's: it left, stalled or spoke no HTTP.
-        tokio::select! {
-            _ = connection.as_mut() => {}
-            () = server.told_to_stop() => {
-                connection.as_mut().graceful_shutdown();
-                let _ = connection.await;
+    // Dropping the response's future is what cancels a query.
+    let service = service_fn(|request| {
+        let response = service.call(request);
+        async move {
+            tokio::select! {
+                biased;
+                Ok(response) = response => Ok(response),
+                error = socket.abandoned() => Err(error),
             }
         }
+    });
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(socket.patience())
+        .half_close(true)
+        .serve_connection(TokioIo::new(socket.clone()), service);
+    let mut connection = pin!(connection);
+    // An error here is the client's: it left, stalled or spoke no HTTP.
+    tokio::select! {
+        biased;
+        _ = connection.as_mut() => {}
+        () = server.told_to_stop() => {
+            connection.as_mut().graceful_shutdown();
+            let _ = connection.await;
+        }
     }
-    socket.close().await;
 }

@@ -1,6 +1,8 @@
 //! Connections, for a server that listens by itself.
 
 mod connections;
+mod express;
+mod framing;
 mod loans;
 mod socket;
 mod uploads;

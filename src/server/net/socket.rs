@@ -9,6 +9,7 @@ use std::task::{Context, Poll, Waker, ready};
 use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
+use axum::body::Bytes;
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, Interest, ReadBuf};
 use tokio::net::TcpStream;
@@ -38,6 +39,8 @@ pub(super) struct Socket(Arc<Mutex<Line>>);
 struct Line {
     stream: TcpStream,
     patience: Duration,
+    /// What the next reads yield before anything new.
+    put_back: Bytes,
     /// Runs from the moment when a write found the send buffer full.
     stalled: Option<Pin<Box<Sleep>>>,
     /// The bytes of the next response that were sent ahead, as probes.
@@ -53,6 +56,7 @@ impl Socket {
         Self(Arc::new(Mutex::new(Line {
             stream,
             patience,
+            put_back: Bytes::new(),
             stalled: None,
             sent_ahead: 0,
             read_in_turn: 0,
@@ -62,6 +66,11 @@ impl Socket {
 
     pub(super) fn patience(&self) -> Duration {
         self.0.lock().patience
+    }
+
+    /// Has these bytes read again. It may be called once.
+    pub(super) fn put_back(&self, bytes: &[u8]) {
+        self.0.lock().put_back = Bytes::copy_from_slice(bytes);
     }
 
     /// Whether an unanswered request has used up a turn since the last call.
@@ -122,6 +131,11 @@ impl AsyncRead for Socket {
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let line = &mut *self.0.lock();
+        if !line.put_back.is_empty() {
+            let len = line.put_back.len().min(buffer.remaining());
+            buffer.put_slice(&line.put_back.split_to(len));
+            return Poll::Ready(Ok(()));
+        }
         if line.read_in_turn >= READ_PER_TURN {
             (line.read_in_turn, line.has_uploaded) = (0, true);
             // Its first poll has the task woken again once the runtime has looked at all sockets.

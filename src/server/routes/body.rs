@@ -22,6 +22,12 @@ const STEP: u64 = 1 << 16;
 /// A body's content, and its share of the memory for bodies.
 type Received = (Vec<u8>, OwnedSemaphorePermit);
 
+/// A request's body, as it was sent.
+pub(crate) enum Sent {
+    Arrived(Vec<u8>),
+    Arriving(Body),
+}
+
 #[derive(Clone, Copy)]
 enum Compression {
     Gzip,
@@ -82,11 +88,18 @@ fn check_size(size: u64, server: &ServerState) -> Result<(), Problem> {
 
 pub(super) async fn receive(
     headers: &HeaderMap,
-    body: Body,
+    body: Sent,
     server: &Arc<ServerState>,
 ) -> Result<Received, Problem> {
     let compression = Compression::of(headers)?;
-    let received = collect(body, server).await?;
+    let received = match body {
+        Sent::Arriving(body) => collect(body, server).await?,
+        Sent::Arrived(bytes) => {
+            check_size(bytes.len() as u64, server)?;
+            let charge = server.bodies.charge(bytes.len())?;
+            (bytes, charge)
+        }
+    };
     let Some(compression) = compression else {
         return Ok(received);
     };
@@ -143,7 +156,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<ServerState>> for Asked<T> {
         if parts.method != Method::POST {
             return parse_params(query).map(Self);
         }
-        let (form, _charge) = receive(&parts.headers, body, server).await?;
+        let (form, _charge) = receive(&parts.headers, Sent::Arriving(body), server).await?;
         if form.len() > LARGEST_FORM {
             let cause = format_args!("parameters may take {LARGEST_FORM} bytes");
             return Err(Code::BodyTooLarge.because(cause));

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use axum::extract::{Request, State};
 use serde::{Deserialize, Serialize};
 
-use super::body::{Asked, receive};
+use super::body::{Asked, Sent, receive};
 use super::vertex::Vertex;
 use crate::io::Label;
 use crate::server::http::{Answer, Outcome, Problem, bounded, parse_vertices};
@@ -20,7 +20,7 @@ struct Vertices<'a> {
 
 pub(super) async fn vertices(State(server): Shared, request: Request) -> Outcome {
     let (parts, body) = request.into_parts();
-    let received = receive(&parts.headers, body, &server).await?;
+    let received = receive(&parts.headers, Sent::Arriving(body), &server).await?;
     let read = server.query(&server.brief, move |server, _| {
         let (text, _charge) = received;
         let spellings = parse_vertices(&text)?;

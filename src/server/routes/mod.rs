@@ -22,5 +22,7 @@ mod updates;
 mod vertex;
 mod wrapping;
 
+pub(super) use body::Sent;
 pub(super) use router::router;
 pub(super) use shortcut::Shortcut;
+pub(super) use updates::SMALL_BODY;

@@ -35,5 +35,6 @@ pub(crate) fn router<S>(server: &Arc<ServerState>) -> Router<S> {
 }
 
 async fn wrap(State(wrapping): State<Arc<Wrapping>>, request: Request, next: Next) -> Response {
-    wrapping.around(request, |request| next.run(request)).await
+    let admission = (wrapping.server.access).admit(request.uri().path(), request.headers());
+    wrapping.around(admission, next.run(request)).await
 }

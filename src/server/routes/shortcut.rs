@@ -5,36 +5,32 @@
 
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
-use axum::http::Method;
+use axum::extract::Request;
+use axum::http::{HeaderMap, Method};
 use axum::response::Response;
 
-use super::updates::{Options, updates};
+use super::body::Sent;
+use super::updates::{Options, post};
 use super::wrapping::Wrapping;
-use crate::server::http::Params;
 use crate::server::state::ServerState;
-
-const PATH: &str = "/updates";
 
 pub(crate) struct Shortcut(Wrapping);
 
 impl Shortcut {
+    pub(crate) const PATH: &str = "/updates";
+
     pub(crate) fn new(server: &Arc<ServerState>) -> Self {
-        Self(Wrapping::new(server, PATH))
+        Self(Wrapping::new(server, Self::PATH))
     }
 
     pub(crate) fn takes(request: &Request) -> bool {
         let target = request.uri().path_and_query();
-        request.method() == Method::POST && target.is_some_and(|target| target == PATH)
+        request.method() == Method::POST && target.is_some_and(|target| target == Self::PATH)
     }
 
-    pub(crate) fn answer(&self, request: Request) -> impl Future<Output = Response> {
-        self.0.around(request, |request| {
-            updates(
-                State(Arc::clone(&self.0.server)),
-                Params(Options::default()),
-                request,
-            )
-        })
+    pub(crate) fn answer(&self, headers: &HeaderMap, body: Sent) -> impl Future<Output = Response> {
+        let server = &self.0.server;
+        let route = post(server, Options::default(), headers, body);
+        (self.0).around(server.access.admit(Self::PATH, headers), route)
     }
 }

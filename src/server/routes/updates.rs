@@ -7,13 +7,13 @@ use std::mem;
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
-use axum::http::request::Parts;
+use axum::http::HeaderMap;
 use serde::Deserialize;
 use tokio::runtime::Handle;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::task::spawn_blocking;
 
-use super::body::receive;
+use super::body::{Sent, receive};
 use super::idempotency::{Replayed, key_of, once};
 use crate::durable::keys::Key;
 use crate::io::Labels;
@@ -24,7 +24,7 @@ use crate::server::state::{ServerState, Shared};
 use crate::{NameHold, Receipt, StoreError, Ticket, TrySubmitError};
 
 /// A body of up to this many bytes takes less time to parse than to hand to another thread and back.
-const SMALL_BODY: usize = 4096;
+pub(crate) const SMALL_BODY: usize = 4096;
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,15 +37,25 @@ pub(super) async fn updates(
     Params(options): Params<Options>,
     request: Request,
 ) -> Result<(Replayed, Answer), Problem> {
-    let (Parts { headers, .. }, body) = request.into_parts();
-    let (text, charge) = receive(&headers, body, &server).await?;
-    let syntax = Syntax::of(&headers, &text, options.directed, server.directed)?;
-    let key = key_of(&headers, &text, options.directed)?;
+    let (head, body) = request.into_parts();
+    post(&server, options, &head.headers, Sent::Arriving(body)).await
+}
+
+pub(super) async fn post(
+    server: &Arc<ServerState>,
+    options: Options,
+    headers: &HeaderMap,
+    body: Sent,
+) -> Result<(Replayed, Answer), Problem> {
+    let (text, charge) = receive(headers, body, server).await?;
+    let syntax = Syntax::of(headers, &text, options.directed, server.directed)?;
+    let key = key_of(headers, &text, options.directed)?;
     let (replayed, receipt) =
         if key.is_none() && text.len() <= SMALL_BODY && !server.names_are_full() {
-            let (batch, names) = parse(&server, syntax, &text)?;
-            (None, commit_small(&server, batch, names, charge).await?)
+            let (batch, names) = parse(server, syntax, &text)?;
+            (None, commit_small(server, batch, names, charge).await?)
         } else {
+            let server = Arc::clone(server);
             let commit = move || {
                 let outcome = commit_once(&server, syntax, text, key, charge);
                 server.free_names_if_due();

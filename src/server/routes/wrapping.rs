@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::Request;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 
+use crate::server::http::Problem;
 use crate::server::metrics::RouteSeries;
 use crate::server::state::ServerState;
 
@@ -27,17 +27,17 @@ impl Wrapping {
         }
     }
 
-    pub(super) async fn around<F: Future<Output: IntoResponse>>(
+    /// Runs the route if the request is let in.
+    pub(super) async fn around(
         &self,
-        request: Request,
-        route: impl FnOnce(Request) -> F,
+        admission: Result<(), Problem>,
+        route: impl Future<Output: IntoResponse>,
     ) -> Response {
         let (start, server) = (Instant::now(), &self.server);
-        let (series, mut response) =
-            match server.access.admit(request.uri().path(), request.headers()) {
-                Ok(()) => (&self.series, route(request).await.into_response()),
-                Err(problem) => (&self.other, problem.into_response()),
-            };
+        let (series, mut response) = match admission {
+            Ok(()) => (&self.series, route.await.into_response()),
+            Err(problem) => (&self.other, problem.into_response()),
+        };
         // Answers are live, and hold names that a browser must never take for markup or script.
         let headers = response.headers_mut();
         headers.insert(

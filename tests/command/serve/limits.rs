@@ -256,6 +256,7 @@ fn bad_limits_are_usage_errors() {
         "--max-body=5X",
         "--max-name-memory=99999999999999G",
         "--max-connections=0",
+        "--http-threads=0",
         "--max-queries=0",
         "--query-timeout=0",
         "--idle-timeout=NaN",

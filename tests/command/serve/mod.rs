@@ -10,6 +10,7 @@ mod killed;
 mod limits;
 mod lookups;
 mod queries;
+mod small_posts;
 mod streams;
 mod transport;
 mod updates;

@@ -15,7 +15,9 @@ thread_local!(static HAS_PARKED: Cell<bool> = const { Cell::new(false) });
 
 /// Its workers ask for short slices. Those are the threads that park, and the ones that they start for
 /// long work must not inherit that.
-pub(super) fn start() -> io::Result<Runtime> {
+pub(super) fn start(workers: Option<usize>) -> io::Result<Runtime> {
+    // Workers that outnumber the free cores only split the requests that one would take in a row.
+    let workers = workers.unwrap_or_else(|| rayon::current_num_threads().div_ceil(2));
     let mut builder = Builder::new_multi_thread();
     if may_ask_for_slices() {
         builder.on_thread_start(|| ask_for_slices(USUAL_SLICE));
@@ -26,7 +28,7 @@ pub(super) fn start() -> io::Result<Runtime> {
         });
     }
     builder
-        .worker_threads(rayon::current_num_threads())
+        .worker_threads(workers)
         .thread_name("shardgraph-http")
         .enable_all()
         .build()

@@ -27,7 +27,7 @@ use tokio::net::TcpListener;
 use self::data::DataFlags;
 use self::limits::LimitFlags;
 use self::stream::StreamFlags;
-use crate::common::{Common, parse_seconds};
+use crate::common::{Common, parse_seconds, thread_count};
 use crate::input::{ReadFlags, Source};
 use crate::signals::Signals;
 use crate::{load, output};
@@ -62,6 +62,9 @@ pub(crate) struct Args {
     /// The pause between saves. A crash loses the updates since the last one
     #[arg(long, value_name = "SECONDS", default_value = "60", requires = "checkpoint", value_parser = parse_seconds)]
     checkpoint_every: Duration,
+    /// Threads that answer small requests [default: half of --threads]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    http_threads: Option<usize>,
     #[command(flatten)]
     stream: StreamFlags,
     #[command(flatten)]
@@ -90,7 +93,8 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     args.data.check(args.checkpoint.is_some())?;
     let file = args.checkpoint.as_deref().map(CheckpointFile::claim);
     let file = file.transpose()?;
-    let runtime = executor::start().context("cannot start the server's threads")?;
+    let runtime =
+        executor::start(args.http_threads).context("cannot start the server's threads")?;
     let listener = runtime.block_on(TcpListener::bind(args.listen));
     let listener = listener.with_context(|| format!("cannot listen on {}", args.listen))?;
 
