@@ -8,19 +8,21 @@ use tokio::runtime::{Builder, Runtime};
 
 /// The shortest time slice that Linux grants.
 const SHORT_SLICE: Duration = Duration::from_micros(100);
-/// Stands for the kernel's own choice.
-const USUAL_SLICE: Duration = Duration::ZERO;
+/// Longer than the kernel's own choice, so that a client on the same machine gets a core sooner too.
+const LONG_SLICE: Duration = Duration::from_millis(4);
 
 thread_local!(static HAS_PARKED: Cell<bool> = const { Cell::new(false) });
 
-/// Its workers ask for short slices. Those are the threads that park, and the ones that they start for
-/// long work must not inherit that.
+/// Its workers, which are the threads that park, ask for short slices. All others get long ones:
+/// rayon's, those that the workers start for long work, and those that the caller starts later.
 pub(super) fn start(workers: Option<usize>) -> io::Result<Runtime> {
     // Workers that outnumber the free cores only split the requests that one would take in a row.
     let workers = workers.unwrap_or_else(|| rayon::current_num_threads().div_ceil(2));
     let mut builder = Builder::new_multi_thread();
     if may_ask_for_slices() {
-        builder.on_thread_start(|| ask_for_slices(USUAL_SLICE));
+        ask_for_slices(LONG_SLICE);
+        rayon::broadcast(|_| ask_for_slices(LONG_SLICE));
+        builder.on_thread_start(|| ask_for_slices(LONG_SLICE));
         builder.on_thread_park(|| {
             if !HAS_PARKED.replace(true) {
                 ask_for_slices(SHORT_SLICE);
