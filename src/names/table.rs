@@ -19,6 +19,8 @@ use crate::update::VertexId;
 
 /// Keys handled under one hold of the lock. A waiting writer blocks all readers, so holds are short.
 const STEP: usize = 4096;
+/// A shard of the map is locked while it grows, so there are many, however few the cores.
+const MAP_SHARDS: usize = 128;
 /// A key is held twice, with two headers, an id, a stamp and the allocator's rounding.
 #[cfg(feature = "io")]
 const BYTES_BESIDE_KEY: usize = 96;
@@ -66,7 +68,7 @@ impl<K: Hash + Eq + Clone> Names<K> {
     /// A table whose ids begin again after `last_id`, and which counts its keys' bytes.
     pub(crate) fn with_ids_up_to(last_id: VertexId, key_size: fn(&K) -> usize) -> Self {
         Self {
-            ids: DashMap::new(),
+            ids: DashMap::with_shard_amount(MAP_SHARDS),
             keys: RwLock::new(KeyList::new(last_id)),
             holds: Arc::default(),
             sweeping: Mutex::default(),
