@@ -281,6 +281,14 @@ BUGS = [
         "loans::bytes_that_arrive_around_a_loan_are_read",
     ),
     Bug(
+        "borrower-is-not-woken",
+        "server/net/loans.rs",
+        "let _ = @;",
+        "self.0.try_send(())",
+        "Ok(())",
+        "loans::bytes_wake_the_borrower",
+    ),
+    Bug(
         "loans-pile-up",
         "server/net/loans.rs",
         "&& @",

@@ -1,7 +1,10 @@
-//! The server's loans on loom's threads. There is no clock: a term ends when somebody would wait for it.
+//! The server's loans on loom's threads. There is no clock: a term ends when somebody would wait for it,
+//! or, for a [`Patient`] loan, never.
 
 use std::cell::RefCell;
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::Poll;
 
 use crate::loans::{self, Borrower, Loan, Term};
 use crate::sync::{JoinHandle, Mutex, Receiver, back_off, thread};
@@ -71,6 +74,8 @@ impl Loan for OnThread {
     async fn wait(&mut self) -> Borrower {
         if self.term.is_set() {
             back_off(&mut self.waits);
+        } else {
+            pause().await;
         }
         if self.has_ended() {
             return Borrower::Left;
@@ -78,6 +83,56 @@ impl Loan for OnThread {
         self.term.set();
         Borrower::Late
     }
+}
+
+/// Gives whoever polls the host the chance to drop it while the term runs.
+async fn pause() {
+    let mut has_paused = false;
+    poll_fn(|context| {
+        if std::mem::replace(&mut has_paused, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}
+
+struct Endless;
+
+impl Term for Endless {
+    fn is_over(&self) -> bool {
+        false
+    }
+
+    fn wait_for(&self, rings: &Receiver<()>) -> bool {
+        rings.recv().is_ok()
+    }
+}
+
+/// A loan that lasts until the conversation ends, so that a ring which is lost shows as a deadlock.
+struct Patient(Option<JoinHandle<()>>);
+
+impl Loan for Patient {
+    type Term = Endless;
+
+    fn start(job: impl FnOnce(Endless) + Send + 'static) -> Self {
+        Self(Some(thread(|| job(Endless))))
+    }
+
+    fn has_ended(&self) -> bool {
+        self.0.is_none()
+    }
+
+    async fn wait(&mut self) -> Borrower {
+        self.0.take().expect("one wait").join().unwrap();
+        Borrower::Left
+    }
+}
+
+/// Lends a conversation out for good.
+pub async fn lend(conversation: impl Future + Send + 'static) {
+    loans::host::<Patient, _>(conversation, || true).await;
 }
 
 /// Runs a conversation as the server does, and lends it out whenever that `is_due`.

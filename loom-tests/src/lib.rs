@@ -36,7 +36,7 @@ mod sync;
 pub use error::{Refusal, StoreError, UpdateError};
 pub use graph::Graph;
 pub use ingest::{Receipt, Ticket, TrySubmitError};
-pub use lender::{host, join_borrowers};
+pub use lender::{host, join_borrowers, lend};
 pub use merge::Summary;
 pub use model::{Model, vertex};
 pub use snapshot::Snapshot;

@@ -7,7 +7,7 @@ use std::task::{Context, Poll, Waker};
 
 use loom::sync::Mutex;
 use loom::thread::{ThreadId, current};
-use loom_tests::{Model, block_on, host, join_borrowers, thread};
+use loom_tests::{Model, block_on, host, join_borrowers, lend, thread};
 
 /// The scenarios are short, and a late borrower needs more than two to do harm.
 const MODEL: Model = Model {
@@ -73,6 +73,18 @@ fn bytes_that_arrive_around_a_loan_are_read() {
 }
 
 #[test]
+fn bytes_wake_the_borrower() {
+    MODEL.explore(&[1, 2], || {
+        let socket = Shared::default();
+        let sent_to = Arc::clone(&socket);
+        let client = thread(move || send(&sent_to));
+        block_on(lend(conversation(&socket)));
+        client.join().unwrap();
+        socket.lock().unwrap().polls
+    });
+}
+
+#[test]
 fn a_second_loan_starts_only_after_the_first() {
     let outcomes = [(true, 1), (false, 1), (true, 2), (false, 2)];
     MODEL.explore(&outcomes, || upload(2));
@@ -80,14 +92,16 @@ fn a_second_loan_starts_only_after_the_first() {
 
 #[test]
 fn a_conversation_ends_with_its_host() {
-    MODEL.explore(&[1, 2], || {
+    MODEL.explore(&[0, 1, 2], || {
         let socket = Shared::default();
         let context = &mut Context::from_waker(Waker::noop());
         let mut hosting = Box::pin(host(conversation(&socket), due(1)));
         assert!(hosting.as_mut().poll(context).is_pending());
         drop(hosting);
         assert_eq!(Arc::strong_count(&socket), 1);
-        join_borrowers();
-        socket.lock().unwrap().polls
+        let polls = socket.lock().unwrap().polls;
+        assert_eq!(join_borrowers(), 1);
+        assert_eq!(socket.lock().unwrap().polls, polls);
+        polls
     });
 }

@@ -44,7 +44,7 @@ pub(super) enum Borrower {
 /// Empty once it has ended or been cut off.
 type Conversation<F> = Option<Pin<Box<F>>>;
 
-/// Cuts the conversation off when it is dropped, also during a loan.
+/// Cuts the conversation off when it is dropped, also during a loan. That waits for one poll at most.
 struct Owner<F>(Arc<Mutex<Conversation<F>>>);
 
 impl<F> Drop for Owner<F> {
@@ -75,6 +75,7 @@ fn borrow<F: Future>(conversation: &Mutex<Conversation<F>>, term: &impl Term) {
     let (bell, rings) = bounded(1);
     let waker = Waker::from(Arc::new(Bell(bell)));
     let goes_on = || {
+        // In this order: see case 3 above.
         let (mut conversation, is_over) = (conversation.lock(), term.is_over());
         !is_over && poll(&mut conversation, &waker).is_pending()
     };

@@ -130,6 +130,18 @@ mod tests {
     }
 
     #[tokio::test]
+    async fn a_panic_during_a_loan_ends_the_conversation() {
+        let held = Arc::new(());
+        let kept = Arc::clone(&held);
+        host(
+            async move { std::panic::resume_unwind(Box::new(kept)) },
+            || true,
+        )
+        .await;
+        assert_eq!(Arc::strong_count(&held), 1);
+    }
+
+    #[tokio::test]
     async fn a_conversation_is_cut_off_at_once_during_a_loan() {
         let (held, (started, start)) = (Arc::new(()), oneshot::channel());
         let kept = Arc::clone(&held);
