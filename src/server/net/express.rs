@@ -3,6 +3,7 @@
 //! hyper takes longer over such a post than parsing and committing it do. The handler and its
 //! wrapping are the same either way.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::pin::{Pin, pin};
 use std::time::{Duration, SystemTime};
 
@@ -35,6 +36,7 @@ struct Express {
     /// Of the post in progress.
     headers: HeaderMap,
     encoder: Encoder,
+    has_answered: bool,
 }
 
 pub(super) async fn answer_posts(
@@ -47,19 +49,20 @@ pub(super) async fn answer_posts(
         unanswered: Vec::with_capacity(BUFFER),
         headers: HeaderMap::new(),
         encoder: Encoder::default(),
+        has_answered: false,
     };
     // Both are kept, since waiting for a new one takes a lock that all connections share.
     let patience = socket.patience();
     let (mut stop, mut late) = (pin!(server.told_to_stop()), pin!(sleep(patience)));
     loop {
         let body = match express.receive(stop.as_mut(), late.as_mut()).await {
-            Ok(body) => body,
-            Err(sequel) => {
+            Continue(body) => body,
+            Break(sequel) => {
                 socket.put_back(&express.unanswered);
                 return sequel;
             }
         };
-        if express.answer(body, shortcut, server).await.is_none() {
+        if !express.answer(body, shortcut, server).await {
             return Sequel::Close;
         }
         late.as_mut().reset(Instant::now() + patience);
@@ -72,7 +75,7 @@ impl Express {
         &mut self,
         mut stop: Pin<&mut impl Future>,
         mut late: Pin<&mut Sleep>,
-    ) -> Result<Vec<u8>, Sequel> {
+    ) -> ControlFlow<Sequel, Vec<u8>> {
         let (bytes, mut head) = (&mut self.unanswered, Head::Partial);
         loop {
             if head == Head::Partial && !bytes.is_empty() {
@@ -85,39 +88,37 @@ impl Express {
                 Head::Post { body } if body.end <= bytes.len() => {
                     let arrived = bytes[body.clone()].to_vec();
                     bytes.drain(..body.end);
-                    return Ok(arrived);
+                    return Continue(arrived);
                 }
                 Head::Post { .. } if bytes.len() < BUFFER => Sequel::GoOn,
                 Head::Partial if bytes.len() < BUFFER => Sequel::Close,
-                _ => return Err(Sequel::GoOn),
+                _ => return Break(Sequel::GoOn),
             };
             tokio::select! {
                 biased;
                 read = self.socket.read_buf(bytes) => match read {
-                    Ok(0) => return Err(Sequel::GoOn),
+                    Ok(0) => return Break(Sequel::GoOn),
                     Ok(_) => {}
-                    Err(_) => return Err(Sequel::Close),
+                    Err(_) => return Break(Sequel::Close),
                 },
-                _ = &mut stop => return Err(Sequel::GoOn),
-                () = &mut late => return Err(if_late),
+                // As in hyper, a connection is idle from its last answer until a head is whole.
+                _ = &mut stop => return Break(if self.has_answered { if_late } else { Sequel::GoOn }),
+                () = &mut late => return Break(if_late),
             }
         }
     }
 
-    /// `None` if no other request may follow.
-    async fn answer(
-        &mut self,
-        body: Vec<u8>,
-        shortcut: &Shortcut,
-        server: &ServerState,
-    ) -> Option<()> {
+    /// Tells whether another request may follow.
+    async fn answer(&mut self, body: Vec<u8>, shortcut: &Shortcut, server: &ServerState) -> bool {
         let response = tokio::select! {
             biased;
             response = shortcut.answer(&self.headers, Sent::Arrived(body)) => response,
-            _ = self.socket.abandoned() => return None,
+            _ = self.socket.abandoned() => return false,
         };
         let (mut head, body) = response.into_parts();
-        let body = to_bytes(body, usize::MAX).await.ok()?;
+        let Ok(body) = to_bytes(body, usize::MAX).await else {
+            return false;
+        };
         let is_last = server.is_stopping();
         if is_last {
             (head.headers).insert(header::CONNECTION, HeaderValue::from_static("close"));
@@ -125,10 +126,7 @@ impl Express {
         let bytes = self.encoder.encode(&head, &body, SystemTime::now());
         // A send pushes our code out of the processor's caches, so the posts that wait go first.
         yield_now().await;
-        self.socket
-            .write_all(bytes)
-            .await
-            .ok()
-            .filter(|()| !is_last)
+        self.has_answered = true;
+        self.socket.write_all(bytes).await.is_ok() && !is_last
     }
 }

@@ -68,9 +68,10 @@ impl Socket {
         self.0.lock().patience
     }
 
-    /// Has these bytes read again. It may be called once.
+    /// Has these bytes read again, before any that were put back earlier.
     pub(super) fn put_back(&self, bytes: &[u8]) {
-        self.0.lock().put_back = Bytes::copy_from_slice(bytes);
+        let put_back = &mut self.0.lock().put_back;
+        *put_back = [bytes, put_back].concat().into();
     }
 
     /// Whether an unanswered request has used up a turn since the last call.

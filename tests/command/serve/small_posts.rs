@@ -154,7 +154,9 @@ fn a_connection_is_closed_when_it_is_idle_after_a_post_or_stalls_in_a_head() {
 fn a_stop_closes_idle_connections_and_lets_a_post_end() {
     let mut server = Server::start(&[]);
     let [mut idle, mut busy] = [server.connect(), server.connect()];
-    idle.post("+ 1 2").json();
+    // Some clients send a line end after the body.
+    idle.send(post("", "+ 1 2") + "\r\n");
+    idle.reply().json();
     // In one piece, so that the second has begun once the first is answered.
     busy.send(post("", "+ 1 3") + &post("Content-Length: 5\r\n", "+ 1"));
     busy.reply().json();
@@ -165,4 +167,5 @@ fn a_stop_closes_idle_connections_and_lets_a_post_end() {
     assert!(busy.is_closed());
     drop((idle, busy));
     assert_eq!(server.exit_code(), Some(0));
+    assert!(!server.log().contains("cut off"), "{}", server.log());
 }

@@ -36,6 +36,14 @@ pub(super) fn start(workers: Option<usize>) -> io::Result<Runtime> {
         .build()
 }
 
+/// Runs the loop that accepts connections on this thread, which then is as urgent as a worker.
+pub(super) fn accept_on<T>(runtime: &Runtime, serving: impl Future<Output = T>) -> T {
+    if may_ask_for_slices() {
+        ask_for_slices(SHORT_SLICE);
+    }
+    runtime.block_on(serving)
+}
+
 /// A filter on system calls, such as systemd's `~@resources`, may kill a process that asks.
 fn may_ask_for_slices() -> bool {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();

@@ -148,7 +148,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
 
     let has_failed = (args.stream).follow(server.follower(), &args.flags, &labels, common)?;
 
-    let served = runtime.block_on(async {
+    let served = executor::accept_on(&runtime, async {
         // Before the address is out, so that whoever reads it can already stop the server cleanly.
         let mut signals = Signals::new().context("cannot watch for signals")?;
         announce(listener.local_addr()?, common)?;
