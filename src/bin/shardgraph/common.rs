@@ -11,7 +11,7 @@ use shardgraph::{Graph, GraphBuilder};
 use crate::output;
 
 /// More threads than any machine has cores: a larger number is a typing mistake.
-const MAX_THREADS: u64 = 1024;
+pub(crate) const MAX_THREADS: u64 = 1024;
 /// A year. Deadlines are added to the clock, which must not overflow.
 const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
 
@@ -22,7 +22,7 @@ pub(crate) struct Common {
     #[arg(long, global = true, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub(crate) shards: Option<usize>,
     /// Threads for parsing, ingestion and algorithms [default: one per core]
-    #[arg(long, global = true, value_name = "N", value_parser = thread_count())]
+    #[arg(long, global = true, value_name = "N", value_parser = count(1, MAX_THREADS))]
     pub(crate) threads: Option<usize>,
     /// Print the result as JSON
     #[arg(long, global = true)]
@@ -32,8 +32,8 @@ pub(crate) struct Common {
     pub(crate) quiet: bool,
 }
 
-pub(crate) fn thread_count() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=MAX_THREADS)
+pub(crate) fn count(min: u64, max: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(min..=max)
 }
 
 impl Common {

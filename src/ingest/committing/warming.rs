@@ -37,10 +37,12 @@ impl Warmed {
     #[inline]
     pub(in crate::ingest) fn fill<V, E>(&mut self, live: &Live<V, E>, updates: &[Update<V, E>]) {
         self.ends.clear();
-        self.numbering = live.readers.numbering();
         if let [update] = updates {
-            return self.ends.extend(Warmed::one(live, update).ends);
+            let one = Warmed::one(live, update);
+            self.numbering = one.numbering;
+            return self.ends.extend(one.ends);
         }
+        self.numbering = live.readers.numbering();
         let updates = &updates[..updates.len().min(WARMED_AT_ONCE)];
         let found = |ends: &[Located]| self.ends.extend(ends.iter().copied());
         // A failure is for the commit to report.

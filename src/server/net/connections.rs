@@ -126,13 +126,10 @@ async fn converse(
 ) {
     // Dropping the response's future is what cancels a query.
     let service = service_fn(|request| {
-        let response = service.call(request);
+        let response = socket.unless_abandoned(service.call(request));
         async move {
-            tokio::select! {
-                biased;
-                Ok(response) = response => Ok(response),
-                error = socket.abandoned() => Err(error),
-            }
+            let Ok(response) = response.await?;
+            std::io::Result::Ok(response)
         }
     });
     let connection = http1::Builder::new()

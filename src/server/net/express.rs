@@ -110,10 +110,9 @@ impl Express {
 
     /// Tells whether another request may follow.
     async fn answer(&mut self, body: Vec<u8>, shortcut: &Shortcut, server: &ServerState) -> bool {
-        let response = tokio::select! {
-            biased;
-            response = shortcut.answer(&self.headers, Sent::Arrived(body)) => response,
-            _ = self.socket.abandoned() => return false,
+        let response = shortcut.answer(&self.headers, Sent::Arrived(body));
+        let Ok(response) = self.socket.unless_abandoned(response).await else {
+            return false;
         };
         let (mut head, body) = response.into_parts();
         let Ok(body) = to_bytes(body, usize::MAX).await else {

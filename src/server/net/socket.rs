@@ -79,12 +79,21 @@ impl Socket {
         mem::take(&mut self.0.lock().has_uploaded)
     }
 
+    /// Drops the making of a response if its client leaves meanwhile.
+    pub(super) async fn unless_abandoned<F: Future>(&self, response: F) -> io::Result<F::Output> {
+        tokio::select! {
+            biased;
+            response = response => Ok(response),
+            error = self.abandoned() => Err(error),
+        }
+    }
+
     /// Completes when the client has left. Call it only while a response is yet to begin.
     ///
     /// A client that has closed its socket looks like one that has closed only its sending half and
     /// waits for the answer, until it is sent something, which the first answers with a reset. So
     /// the first bytes of the response go ahead one by one.
-    pub(super) async fn abandoned(&self) -> io::Error {
+    async fn abandoned(&self) -> io::Error {
         let mut next_probe = Instant::now();
         loop {
             sleep(CHECK_PAUSE).await;

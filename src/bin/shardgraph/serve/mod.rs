@@ -27,7 +27,7 @@ use tokio::net::TcpListener;
 use self::data::DataFlags;
 use self::limits::LimitFlags;
 use self::stream::StreamFlags;
-use crate::common::{Common, parse_seconds, thread_count};
+use crate::common::{Common, MAX_THREADS, count, parse_seconds};
 use crate::input::{ReadFlags, Source};
 use crate::signals::Signals;
 use crate::{load, output};
@@ -63,7 +63,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "60", requires = "checkpoint", value_parser = parse_seconds)]
     checkpoint_every: Duration,
     /// Threads that answer small requests [default: half of --threads]
-    #[arg(long, value_name = "N", value_parser = thread_count())]
+    #[arg(long, value_name = "N", value_parser = count(1, MAX_THREADS))]
     http_threads: Option<usize>,
     #[command(flatten)]
     stream: StreamFlags,

@@ -6,10 +6,10 @@ use std::iter;
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
-use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use shardgraph::stress::{self, Mix, Report, Settings, StressError, Workload};
 
-use crate::common::{Common, parse_seconds};
+use crate::common::{Common, count, parse_seconds};
 use crate::output;
 use crate::spread::Spread;
 
@@ -93,10 +93,6 @@ pub(crate) struct Args {
     sweep: bool,
     #[command(flatten)]
     spread: Spread,
-}
-
-fn count(min: u64, max: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(min..=max)
 }
 
 fn workload() -> impl TypedValueParser<Value = Workload> {
