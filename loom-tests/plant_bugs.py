@@ -97,7 +97,7 @@ BUGS = [
     Bug(
         "change-in-place-ignores-a-lease",
         "shard/view.rs",
-        "(page, @)",
+        "else {\n            @\n",
         "page.version.try_begin()?",
         "page.version.begin()",
         "reads::a_change_in_place_leaves_a_leased_page_to_its_reader",

@@ -35,16 +35,10 @@ impl<T> Link<T> {
         unsafe { self.0.load(Ordering::Acquire).as_ref() }
     }
 
-    /// # Safety
-    /// The link must have a target.
-    #[inline(always)]
-    pub(super) unsafe fn get_unchecked(&self) -> &T {
-        // SAFETY: as the caller says, and as in `get`.
-        unsafe {
-            let target = self.0.load(Ordering::Acquire);
-            std::hint::assert_unchecked(!target.is_null());
-            &*target
-        }
+    /// Null without a target.
+    #[inline]
+    pub(super) fn address(&self) -> *mut T {
+        self.0.load(Ordering::Acquire)
     }
 
     fn arc(&self) -> Option<ManuallyDrop<Arc<T>>> {
@@ -63,15 +57,6 @@ impl<T> Link<T> {
         if let Some(arc) = self.arc() {
             prefetch_write(arc.heap_ptr());
         }
-    }
-
-    /// Takes the target of another link, without a count.
-    ///
-    /// # Safety
-    /// This link must never be dropped, and each of its targets must be kept until it has the next
-    /// and every borrow that began before has ended.
-    pub(super) unsafe fn point_like(&self, other: &Self) {
-        (self.0).store(other.0.load(Ordering::Relaxed), Ordering::Release);
     }
 
     /// Returns the old link.

@@ -33,7 +33,7 @@ pub(crate) use hints::{
 };
 pub(crate) use line::{Added, Line, MAX_LANES, Width};
 pub(crate) use link::Link;
-pub(crate) use paged::{Paged, Tree};
+pub(crate) use paged::{Paged, Pages};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
 pub(crate) use vector::first_candidate;

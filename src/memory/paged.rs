@@ -1,176 +1,185 @@
 //! A growing array of pages that is cloned in O(1) and copied page by page as it is written.
 //!
-//! Pages hang from a two-level tree, which clones share. Reading three reference counts would cost
-//! more than an update does, so each directory notes which of its pages were found to be unshared,
-//! and when.
+//! Pages hang from a two-level tree of counted links, which clones share. Reads do not walk it: its root
+//! also has a flat table of all pages' addresses. Nor do most writes, since reading the counts would cost
+//! more than an update does: the table marks the pages that were found to be unshared.
 
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
+use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use super::edit::Edit;
 use super::garbage::Garbage;
 use super::link::Link;
 
 /// Pages per directory. The first write after a clone copies the root, one directory and one page.
-const FAN_OUT: usize = u64::BITS as usize;
+const FAN_OUT: usize = 64;
 
-struct Directory<P> {
-    /// While this equals the array's generation, no clone can reach the directory.
-    owned_in: AtomicU64,
-    /// A bit for each page that no clone can reach either, if so.
-    owned: AtomicU64,
-    pages: [Link<P>; FAN_OUT],
+/// In a page's address: whoever has this root to itself has the page to itself.
+const OWNED: usize = 1;
+
+type Directory<P> = [Link<P>; FAN_OUT];
+
+/// Both lists have empty places at the end, to grow into.
+struct Root<P> {
+    directories: Box<[Link<Directory<P>>]>,
+    /// The pages of those directories, without their counts.
+    addresses: Box<[AtomicPtr<P>]>,
 }
 
-impl<P> Directory<P> {
-    fn new(pages: [Link<P>; FAN_OUT]) -> Link<Self> {
+impl<P> Root<P> {
+    fn new(
+        mut directories: Vec<Link<Directory<P>>>,
+        addresses: impl Iterator<Item = *mut P>,
+        room: usize,
+    ) -> Link<Self> {
+        const { assert!(align_of::<P>() > OWNED) };
+        directories.resize_with(room.div_ceil(FAN_OUT), Link::default);
+        let mut table = Vec::with_capacity(room);
+        table.extend(addresses.map(AtomicPtr::new));
+        table.resize_with(room, AtomicPtr::default);
         Link::new(Self {
-            owned_in: AtomicU64::new(0),
-            owned: AtomicU64::new(0),
-            pages,
+            directories: directories.into(),
+            addresses: table.into(),
         })
     }
 }
 
-/// With empty links at the end, to grow into.
-type Root<P> = Box<[Link<Directory<P>>]>;
+/// The entry of a page that no clone shares.
+fn owned_entry<P>(page: &Link<P>) -> *mut P {
+    page.address().map_addr(|address| address | OWNED)
+}
 
-/// What a read needs comes first.
+#[inline(always)]
+fn unmarked<P>(entry: *mut P) -> *mut P {
+    entry.map_addr(|address| address & !OWNED)
+}
+
+/// Only the original is ever edited, as a clone would take the marks for its own. What a read needs
+/// comes first.
 #[repr(C)]
 pub(crate) struct Paged<P> {
     /// It never falls, and rises only once the new pages can be reached. So whoever loads it first finds
-    /// so many pages under any root that it loads next.
+    /// so many pages in any table that it loads next.
     len: AtomicUsize,
-    /// Where the root's links are.
-    directories: AtomicPtr<Link<Directory<P>>>,
-    /// The first of those again, without a count. An array of one directory is read from here, which
-    /// among many small shards saves a miss.
-    first: ManuallyDrop<Link<Directory<P>>>,
-    /// Rises with each clone, from 1.
-    generation: AtomicU64,
+    /// Where the root's table is.
+    addresses: AtomicPtr<AtomicPtr<P>>,
+    /// The length while no clone is known to share the root, and otherwise zero.
+    owned_len: AtomicUsize,
     root: Link<Root<P>>,
 }
 
-/// The pages of a [`Paged`], with its root looked up once.
-pub(crate) struct Tree<'a, P> {
-    /// Enough for `len` pages, which all exist.
-    directories: *const Link<Directory<P>>,
+/// The pages of a [`Paged`], with its table looked up once.
+pub(crate) struct Pages<'a, P> {
+    /// The first `len` are pages that exist.
+    addresses: *const AtomicPtr<P>,
     len: usize,
     borrow: PhantomData<&'a Paged<P>>,
 }
 
-impl<P> Clone for Tree<'_, P> {
+impl<P> Clone for Pages<'_, P> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<P> Copy for Tree<'_, P> {}
+impl<P> Copy for Pages<'_, P> {}
 
-impl<'a, P> Tree<'a, P> {
+impl<'a, P> Pages<'a, P> {
     #[inline]
     pub(crate) fn len(self) -> usize {
         self.len
     }
 
     #[inline(always)]
-    fn directory(self, page: usize) -> Option<&'a Directory<P>> {
-        // SAFETY: a page that exists has a directory. A root that is replaced goes to the garbage, which
-        // outlasts the readers.
-        let directory = || unsafe { (*self.directories.add(page / FAN_OUT)).get_unchecked() };
-        (page < self.len).then(directory)
-    }
-
-    #[inline(always)]
     pub(crate) fn get(self, page: usize) -> Option<&'a P> {
-        // SAFETY: only a page that exists is given a directory.
-        Some(unsafe { self.directory(page)?.pages[page % FAN_OUT].get_unchecked() })
+        self.entry(page).map(|(page, _)| page)
     }
 
-    /// The pages that the two do not share, found without visiting shared directories.
-    pub(crate) fn unshared(self, other: Self) -> impl Iterator<Item = usize> + 'a {
-        let same_root = std::ptr::eq(self.directories, other.directories);
-        let pages = if same_root {
-            0
-        } else {
-            self.len.max(other.len)
-        };
-        let directory = |tree: Self, page| tree.directory(page).map(std::ptr::from_ref);
-        let address = |tree: Self, page| tree.get(page).map(std::ptr::from_ref);
-        (0..pages)
-            .step_by(FAN_OUT)
-            .filter(move |&first| directory(self, first) != directory(other, first))
-            .flat_map(|first| first..first + FAN_OUT)
-            .filter(move |&page| address(self, page) != address(other, page))
+    /// A page, and whether it is marked.
+    #[inline(always)]
+    fn entry(self, page: usize) -> Option<(&'a P, bool)> {
+        (page < self.len).then_some(())?;
+        // SAFETY: the page exists. A root or a page that is replaced goes to the garbage, which outlasts
+        // the readers.
+        unsafe {
+            let entry = (*self.addresses.add(page)).load(Acquire);
+            std::hint::assert_unchecked(!unmarked(entry).is_null());
+            Some((&*unmarked(entry), entry.addr() & OWNED != 0))
+        }
     }
 }
 
 impl<P> Paged<P> {
     fn with_root(root: Link<Root<P>>, len: usize) -> Self {
         let paged = Self {
-            root,
-            directories: AtomicPtr::default(),
-            first: ManuallyDrop::default(),
             len: len.into(),
-            generation: AtomicU64::new(1),
+            addresses: AtomicPtr::default(),
+            owned_len: AtomicUsize::new(0),
+            root,
         };
-        paged.renew_shortcuts();
+        paged.renew_shortcut();
         paged
     }
 
-    /// To be called whenever the root or the first directory has been replaced.
-    fn renew_shortcuts(&self) {
-        self.directories
-            .store(self.root().as_ptr().cast_mut(), Release);
-        // SAFETY: `first` is never dropped. The root keeps its target, and then the garbage, which
-        // is collected only after the next call.
-        unsafe { (self.first).point_like(self.root().first().unwrap_or(&Link::default())) };
+    /// To be called whenever the root has been replaced.
+    fn renew_shortcut(&self) {
+        let table = self.root().addresses.as_ptr();
+        self.addresses.store(table.cast_mut(), Release);
     }
 
     pub(crate) fn of_pages(pages: impl Iterator<Item = P>) -> Self {
-        let (mut pages, mut directories, mut len) = (pages.peekable(), Vec::new(), 0);
-        while pages.peek().is_some() {
-            let mut next = || pages.next().inspect(|_| len += 1).map(Link::new);
-            let links = std::array::from_fn(|_| next().unwrap_or_default());
-            directories.push(Directory::new(links));
-        }
-        Self::with_root(Link::new(directories.into()), len)
+        let links: Vec<_> = pages.map(Link::new).collect();
+        let entries: Vec<_> = links.iter().map(owned_entry).collect();
+        let (len, mut links) = (links.len(), links.into_iter());
+        let directory = |_| Link::new(std::array::from_fn(|_| links.next().unwrap_or_default()));
+        let directories = (0..len.div_ceil(FAN_OUT)).map(directory).collect();
+        Self::with_root(Root::new(directories, entries.into_iter(), len), len)
     }
 
     #[inline]
     fn root(&self) -> &Root<P> {
-        // SAFETY: every array is made with a root, which is only ever replaced by another.
-        unsafe { self.root.get_unchecked() }
-    }
-
-    /// A page that an edit has owned stays unshared while this stays the same.
-    #[inline]
-    pub(crate) fn generation(&self) -> u64 {
-        self.generation.load(Relaxed)
+        self.root.get().expect("there is always a root")
     }
 
     #[inline(always)]
-    pub(crate) fn tree(&self) -> Tree<'_, P> {
-        let len = self.len.load(Acquire);
-        let directories = if len <= FAN_OUT {
-            &raw const *self.first
-        } else {
-            self.directories.load(Acquire).cast_const()
-        };
-        Tree {
-            directories,
+    pub(crate) fn pages(&self) -> Pages<'_, P> {
+        self.first(self.len.load(Acquire))
+    }
+
+    /// `len` must have been the length, or be zero.
+    #[inline(always)]
+    fn first(&self, len: usize) -> Pages<'_, P> {
+        Pages {
+            addresses: self.addresses.load(Acquire),
             len,
             borrow: PhantomData,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, page: usize) -> Option<&P> {
-        self.tree().get(page)
+        self.pages().get(page)
+    }
+
+    /// The pages that the two do not share, found without visiting shared directories.
+    pub(crate) fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
+        let pages = if ptr::eq(self.root(), other.root()) {
+            0
+        } else {
+            self.pages().len().max(other.pages().len())
+        };
+        let directory =
+            |of: &Self, page| of.root().directories.get(page / FAN_OUT).map(Link::address);
+        let address = |of: &Self, page| of.get(page).map(ptr::from_ref);
+        (0..pages)
+            .step_by(FAN_OUT)
+            .filter(move |&first| directory(self, first) != directory(other, first))
+            .flat_map(|first| first..first + FAN_OUT)
+            .filter(move |&page| address(self, page) != address(other, page))
     }
 }
 
@@ -183,7 +192,7 @@ impl<P> Default for Paged<P> {
 impl<P> Clone for Paged<P> {
     fn clone(&self) -> Self {
         // Relaxed: the next edit is ordered after this borrow.
-        self.generation.fetch_add(1, Relaxed);
+        self.owned_len.store(0, Relaxed);
         let len = self.len.load(Acquire);
         Self::with_root(self.root.clone(), len)
     }
@@ -204,82 +213,87 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
     pub(crate) fn own(&mut self, page: usize, garbage: &mut Garbage) -> &P {
         if let Some(owned) = self.owned(page) {
             // SAFETY: this only tells the borrow checker that the borrow ends with the `return`.
-            return unsafe { &*std::ptr::from_ref(owned) };
+            return unsafe { &*ptr::from_ref(owned) };
         }
-        self.take_ownership(page, garbage);
-        self.get(page).expect("the page exists")
+        self.take_ownership(page, garbage)
     }
 
     /// The page, if it is known that no clone shares it.
     #[inline(always)]
     pub(crate) fn owned(&self, page: usize) -> Option<&P> {
-        let directory = self.tree().directory(page)?;
-        let is_owned = directory.owned_in.load(Relaxed) == self.generation.load(Relaxed)
-            && directory.owned.load(Relaxed) >> (page % FAN_OUT) & 1 == 1;
-        is_owned.then(|| directory.pages[page % FAN_OUT].get())?
+        let (page, is_marked) = self.first(self.owned_len.load(Relaxed)).entry(page)?;
+        is_marked.then_some(page)
     }
 
     #[cold]
-    fn take_ownership(&mut self, page: usize, garbage: &mut Garbage) {
-        let directory = self.own_directory(page, garbage);
-        let link = &directory.pages[page % FAN_OUT];
-        if !link.is_unique() {
-            let copy = link.get().expect("the page exists").clone();
-            retire(link, Link::new(copy), garbage);
+    fn take_ownership(&mut self, page: usize, garbage: &mut Garbage) -> &P {
+        assert!(page < self.pages().len());
+        self.own_root(page, garbage);
+        if self.owned(page).is_none() {
+            let link = self.own_link(page, garbage);
+            if !link.is_unique() {
+                let copy = link.get().expect("the page exists").clone();
+                retire(link, Link::new(copy), garbage);
+            }
+            self.root().addresses[page].store(owned_entry(link), Release);
         }
-        directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
+        self.get(page).expect("the page exists")
     }
 
-    /// The directory of a page that exists or comes next, under a root that no clone shares.
-    fn own_directory(&mut self, page: usize, garbage: &mut Garbage) -> &Directory<P> {
-        let (root, at) = (self.root(), page / FAN_OUT);
-        if at >= root.len() || !self.root.is_unique() {
-            let mut directories = root.to_vec();
-            let wanted = directories.len().max((at + 1).next_power_of_two());
-            directories.resize_with(wanted, Link::default);
-            retire(&self.root, Link::new(directories.into()), garbage);
-            self.renew_shortcuts();
+    /// Sees to it that no clone shares the root, and that it has room for a page that exists or comes next.
+    fn own_root(&mut self, page: usize, garbage: &mut Garbage) {
+        let (root, len) = (self.root(), self.pages().len());
+        let is_owned = self.owned_len.load(Relaxed) > 0 || self.root.is_unique();
+        if !is_owned || page >= root.addresses.len() {
+            let kept = if is_owned { !0 } else { !OWNED };
+            let entry = |entry: &AtomicPtr<P>| entry.load(Relaxed).map_addr(|it| it & kept);
+            let directories = root.directories[..len.div_ceil(FAN_OUT)].to_vec();
+            let entries = root.addresses[..len].iter().map(entry);
+            let new = Root::new(directories, entries, len + len / 4 + 4);
+            retire(&self.root, new, garbage);
+            self.renew_shortcut();
         }
+        self.owned_len.store(len, Relaxed);
+    }
 
-        let (link, generation) = (&self.root()[at], self.generation.load(Relaxed));
-        let pages = match link.get() {
-            Some(directory) if directory.owned_in.load(Relaxed) == generation => return directory,
-            Some(_) if link.is_unique() => None,
-            Some(directory) => {
+    /// Under a root that no clone shares: a page's link, in a directory that none shares either.
+    fn own_link(&self, page: usize, garbage: &mut Garbage) -> &Link<P> {
+        let link = &self.root().directories[page / FAN_OUT];
+        if !link.is_unique() {
+            let pages = link.get().map(|pages| {
                 // Each count is a cache miss, and atomic increments would take them one at a time.
-                directory.pages.iter().for_each(Link::prefetch_count);
-                Some(directory.pages.clone())
-            }
-            None => Some(std::array::from_fn(|_| Link::default())),
-        };
-        if let Some(pages) = pages {
-            retire(link, Directory::new(pages), garbage);
-            self.renew_shortcuts();
+                pages.iter().for_each(Link::prefetch_count);
+                pages.clone()
+            });
+            let empty = || std::array::from_fn(|_| Link::default());
+            retire(link, Link::new(pages.unwrap_or_else(empty)), garbage);
         }
-        let directory = link.get().expect("it was there or has just been made");
-        directory.owned.store(0, Relaxed);
-        directory.owned_in.store(generation, Relaxed);
-        directory
+        &link.get().expect("it was there or has just been made")[page % FAN_OUT]
     }
 
     /// Puts a page in the place of another, or at the end.
     pub(crate) fn set(&mut self, page: usize, new: P, garbage: &mut Garbage) {
-        let len = self.tree().len();
+        let len = self.pages().len();
         assert!(page <= len);
-        let directory = self.own_directory(page, garbage);
-        retire(&directory.pages[page % FAN_OUT], Link::new(new), garbage);
-        directory.owned.fetch_or(1 << (page % FAN_OUT), Relaxed);
-        self.len.store(len.max(page + 1), Release);
+        self.own_root(page, garbage);
+        let link = self.own_link(page, garbage);
+        retire(link, Link::new(new), garbage);
+        self.root().addresses[page].store(owned_entry(link), Release);
+        self.set_len(len.max(page + 1));
     }
 
-    /// Replaces all pages by at least as many. A reader may meanwhile find the new pages with the old length.
+    /// Replaces all pages by at least as many, which have no clone. A reader may meanwhile find the new
+    /// pages with the old length.
     pub(crate) fn set_all(&mut self, new: Paged<P>, garbage: &mut Garbage) {
-        assert!(new.tree().len() >= self.tree().len());
-        // Whatever its directories say that they own is of another array's generation.
-        let directories = new.root().iter().filter_map(Link::get);
-        directories.for_each(|directory| directory.owned_in.store(0, Relaxed));
+        assert!(new.pages().len() >= self.pages().len() && new.root.is_unique());
         retire(&self.root, new.root, garbage);
-        self.renew_shortcuts();
-        self.len.store(new.len.into_inner(), Release);
+        self.renew_shortcut();
+        self.set_len(new.len.into_inner());
+    }
+
+    /// For a root that no clone shares.
+    fn set_len(&self, len: usize) {
+        self.len.store(len, Release);
+        self.owned_len.store(len, Relaxed);
     }
 }

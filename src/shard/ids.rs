@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::numbers::{NONE, Slot};
 use super::partition::Hashed;
-use crate::memory::{Edit, Garbage, Paged, Tree, Version, first_candidate, prefetch_bulk};
+use crate::memory::{Edit, Garbage, Paged, Pages, Version, first_candidate, prefetch_bulk};
 
 const ENTRIES: usize = 5;
 const PAGE_ROWS: usize = 64;
@@ -112,9 +112,9 @@ impl Row {
     pub(super) fn glance(&self, id: Hashed) -> Option<Slot> {
         let at = first_candidate(&self.highs, id.high());
         (self.highs[at].load(Relaxed) == id.high()).then_some(())?;
-        let rest = self.rests[at].load(Relaxed);
-        (rest as u32 == id.low()).then_some(())?;
-        Some(Slot((rest >> u32::BITS) as u32)).filter(|&slot| slot != Slot::NONE)
+        // Where the low halves differ, this is larger than any slot.
+        let slot = (self.rests[at].load(Relaxed) ^ u64::from(id.low())).rotate_left(u32::BITS);
+        (slot < NONE.into()).then_some(Slot(slot as u32))
     }
 
     /// The same without a branch, for a loop over many ids.
@@ -154,6 +154,7 @@ impl Clone for Rows {
 }
 
 #[derive(Default)]
+#[repr(C)]
 pub(super) struct IdMap {
     version: Version,
     pages: Paged<Rows>,
@@ -176,12 +177,12 @@ impl IdMap {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.pages.tree().len() * size_of::<Rows>()
+        self.pages.pages().len() * size_of::<Rows>()
     }
 
     #[inline(always)]
     pub(super) fn finder(&self) -> Finder<'_> {
-        Finder(self.pages.tree())
+        Finder(self.pages.pages())
     }
 
     /// The slot of an id, or none.
@@ -230,9 +231,9 @@ impl IdMap {
     }
 }
 
-/// An [`IdMap`] with its root looked up once.
+/// An [`IdMap`] with its table looked up once.
 #[derive(Clone, Copy)]
-pub(super) struct Finder<'a>(Tree<'a, Rows>);
+pub(super) struct Finder<'a>(Pages<'a, Rows>);
 
 impl<'a> Finder<'a> {
     /// The row where most searches for `id` end.
@@ -244,7 +245,8 @@ impl<'a> Finder<'a> {
     /// `None` in a map without pages.
     #[inline(always)]
     pub(super) fn try_home(self, id: Hashed) -> Option<&'a Row> {
-        self.row(id.place(self.0.len() * PAGE_ROWS))
+        let (page, row) = id.place_in(self.0.len(), PAGE_ROWS);
+        Some(&self.0.get(page)?.0[row])
     }
 
     #[inline(always)]
@@ -260,7 +262,7 @@ impl Edit<'_, IdMap> {
         // SAFETY: the pages are part of what is being edited.
         let mut pages = unsafe { Edit::assume(&self.pages) };
         let writing = self.version.begin();
-        let rows = pages.tree().len() * PAGE_ROWS;
+        let rows = pages.pages().len() * PAGE_ROWS;
         let mut row = id.place(rows);
         while !visit(&pages.own(row / PAGE_ROWS, garbage).0[row % PAGE_ROWS]) {
             row = (row + 1) % rows;
@@ -271,7 +273,7 @@ impl Edit<'_, IdMap> {
     /// Adds an id that is not in the map.
     #[inline]
     pub(super) fn insert(&mut self, id: Hashed, slot: Slot, garbage: &mut Garbage) {
-        if self.len() == self.pages.tree().len() * PAGE_LOAD {
+        if self.len() == self.pages.pages().len() * PAGE_LOAD {
             self.grow(garbage);
         }
         self.along(id, garbage, |row| row.offer((id, slot)));
@@ -282,7 +284,7 @@ impl Edit<'_, IdMap> {
     /// reads and writes memory in sequence.
     #[cold]
     fn grow(&mut self, garbage: &mut Garbage) {
-        let old = self.pages.tree();
+        let old = self.pages.pages();
         let new = Paged::of_pages((0..=old.len() * 4 / 3).map(|_| Rows::vacant()));
         let pages: Vec<_> = (0..).map_while(|page| new.get(page)).collect();
         let mut free = vec![ENTRIES as u8; pages.len() * PAGE_ROWS];

@@ -5,12 +5,14 @@
 //! index means the same vertex throughout. If that vertex is removed and comes back under a new
 //! index meanwhile, the read finds no edge to it, as was true in between.
 
+#![allow(unsafe_code)]
+
 use super::direction::Direction;
 use super::numbers::{DenseIndex, ShardId, Slot};
-use super::page::{Glimpse, PAGE_SLOTS, Page};
+use super::page::Glimpse;
 use super::partition::{Hashed, Partition};
 use super::vertex::Vertex;
-use super::view::{LiveViews, View};
+use super::view::{LiveViews, Spot, View};
 use crate::health::Health;
 use crate::memory::Pin;
 use crate::sync::back_off;
@@ -21,9 +23,6 @@ use crate::update::VertexId;
 pub(crate) struct Abandoned;
 
 pub(crate) type Located = (ShardId, Slot);
-
-/// A record's page, and its place there.
-pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);
 
 #[cold]
 #[inline(never)]
@@ -86,13 +85,23 @@ impl<'a, V, E> Lookup<'a, V, E> {
         }
     }
 
+    /// The shard that owns an id, and its view.
+    #[inline(always)]
+    pub(super) fn owner(&self, id: Hashed) -> (ShardId, &'a View<V, E>) {
+        let shard = id.owner(self.views.len());
+        // SAFETY: there is a view for each shard, so at least one, and the owner is below their number.
+        (ShardId::new(shard), unsafe {
+            self.views.get_unchecked(shard)
+        })
+    }
+
     /// Where a vertex is, if its id is in its home row and the writer does not get in the way.
     #[inline(always)]
-    fn at_home(&self, id: Hashed) -> Option<Located> {
-        let shard = self.partition.owner(id);
-        let map = &self.views.get(shard.get())?.map;
-        let home = map.finder().try_home(id)?;
-        Some((shard, map.glimpse_row(self.is_live(), || home.glance(id))?))
+    fn at_home(&self, id: Hashed) -> Option<(Located, &'a View<V, E>)> {
+        let (shard, view) = self.owner(id);
+        let home = view.map.finder().try_home(id)?;
+        let slot = view.map.glimpse_row(self.is_live(), || home.glance(id))?;
+        Some(((shard, slot), view))
     }
 
     #[inline(never)]
@@ -107,13 +116,13 @@ impl<'a, V, E> Lookup<'a, V, E> {
     #[inline(always)]
     pub(super) fn locate(&self, v: VertexId) -> Result<Located, Abandoned> {
         let id = self.partition.hash(v);
-        self.at_home(id).map_or_else(|| self.search(id), Ok)
+        self.at_home(id)
+            .map_or_else(|| self.search(id), |(found, _)| Ok(found))
     }
 
     #[inline(always)]
     pub(super) fn page(&self, (shard, slot): Located) -> Option<Spot<'a, V, E>> {
-        let (page, at) = slot.split(PAGE_SLOTS);
-        Some((self.views[shard.get()].pages.get(page)?, at))
+        self.views[shard.get()].spot(slot)
     }
 
     /// `None` if there is no record, or its page is being written.
@@ -194,8 +203,9 @@ impl<'a, V, E> Lookup<'a, V, E> {
         directions: &[Direction],
     ) -> Option<bool> {
         let (u, v) = (self.partition.hash(u), self.partition.hash(v));
-        let (u, v) = (self.at_home(u)?, self.at_home(v)?);
-        self.record(self.page(u))?.glance(directions, self.index(v))
+        let (((_, slot), view), (v, _)) = (self.at_home(u)?, self.at_home(v)?);
+        self.record(view.spot(slot))?
+            .glance(directions, self.index(v))
     }
 
     /// Reads a vertex at leisure, values included. The writer copies the page if it needs it meanwhile.

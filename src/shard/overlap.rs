@@ -5,8 +5,9 @@ use std::hint::black_box;
 use arrayvec::ArrayVec;
 
 use super::direction::Direction;
-use super::lookup::{Abandoned, Located, Lookup, Spot};
+use super::lookup::{Abandoned, Located, Lookup};
 use super::numbers::{DenseIndex, Slot};
+use super::view::{Spot, View};
 use crate::memory::{prefetch, prefetch_bulk, prefetch_write};
 use crate::update::VertexId;
 
@@ -28,8 +29,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
     ) -> Result<(), Abandoned> {
         let (mut homes, mut others) = (Window::new(), Window::new());
         for id in ids.map(|id| self.partition.hash(id)) {
-            let shard = self.partition.owner(id);
-            let map = &self.views[shard.get()].map;
+            let (shard, View { map, .. }) = self.owner(id);
             let home = map.finder().home(id);
             prefetch(home);
             homes.push((id, shard, map, home));

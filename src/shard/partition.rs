@@ -30,6 +30,19 @@ impl Hashed {
     pub(super) fn place(self, range: usize) -> usize {
         ((u64::from(self.low()) * range as u64) >> u32::BITS) as usize
     }
+
+    /// The same among so many pages of `len` places, as a page and a place there.
+    #[inline]
+    pub(super) fn place_in(self, pages: usize, len: usize) -> (usize, usize) {
+        let scaled = u64::from(self.low()) * pages as u64;
+        ((scaled >> u32::BITS) as usize, Self(scaled).place(len))
+    }
+
+    /// The owner among so many shards, of which there is at least one.
+    #[inline]
+    pub(super) fn owner(self, shards: usize) -> usize {
+        ((u64::from(self.high()) * shards as u64) >> u32::BITS) as usize
+    }
 }
 
 /// The inverse of an odd number modulo 2^64. Each of Newton's steps doubles the correct bits.
@@ -90,7 +103,7 @@ impl Partition {
 
     #[inline]
     pub(crate) fn owner(&self, hashed: Hashed) -> ShardId {
-        ShardId::new(((u64::from(hashed.high()) * u64::from(self.shards)) >> u32::BITS) as usize)
+        ShardId::new(hashed.owner(self.shards()))
     }
 
     #[inline]

@@ -41,13 +41,16 @@ impl Clone for IdCell {
 
 type Ids = [IdCell; PAGE_IDS];
 
+/// A record's page, and its place there.
+pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);
+
 /// Cloning is O(1), and the clone never changes.
 #[repr(C, align(64))]
 pub(crate) struct View<V, E> {
     pub(super) map: IdMap,
+    pub(super) pages: Paged<Page<V, E>>,
     /// The slots ever given out are those below this.
     slots: AtomicU32,
-    pub(super) pages: Paged<Page<V, E>>,
     /// The id that has each slot, or last had it.
     ids: Paged<Ids>,
     pub(super) gate: CachePadded<Gate>,
@@ -84,12 +87,16 @@ impl<V, E> View<V, E> {
         self.map.get(id)
     }
 
+    #[inline(always)]
+    pub(super) fn spot(&self, slot: Slot) -> Option<Spot<'_, V, E>> {
+        let (page, at) = slot.split(PAGE_SLOTS);
+        Some((self.pages.get(page)?, at))
+    }
+
     /// The record in a slot, whether alive or not.
     #[inline(always)]
     pub(crate) fn record(&self, slot: Slot) -> Option<Vertex<'_, V, E>> {
-        let (page, at) = slot.split(PAGE_SLOTS);
-        let page = self.pages.get(page)?;
-        Some(Vertex { page, at })
+        self.spot(slot).map(|(page, at)| Vertex { page, at })
     }
 
     #[inline]
@@ -111,7 +118,7 @@ impl<V, E> View<V, E> {
 
     /// The pages that two versions of one shard do not share.
     pub(crate) fn unshared_pages(&self, other: &Self) -> Vec<usize> {
-        self.pages.tree().unshared(other.pages.tree()).collect()
+        self.pages.unshared(&other.pages).collect()
     }
 
     /// The slots on `pages` whose records may differ from those in another version of the shard.
@@ -163,18 +170,9 @@ pub(super) struct ViewMut<V, E> {
     _all: Arc<[View<V, E>]>,
     /// Whether the gate is shut, so that no page is leased.
     is_past_gate: bool,
-    /// One for each page, which saves walking the tree.
-    shortcuts: Vec<Shortcut<V, E>>,
 }
 
-struct Shortcut<V, E> {
-    /// The page that the tree holds at this place.
-    page: NonNull<Page<V, E>>,
-    /// While this is the tree's generation, no snapshot can reach the page.
-    owned_in: u64,
-}
-
-// SAFETY: the pointers stand for borrows of the `Arc` beside it.
+// SAFETY: the pointer stands for a borrow of the `Arc` beside it.
 unsafe impl<V: Send + Sync, E: Send + Sync> Send for ViewMut<V, E> {}
 // SAFETY: likewise.
 unsafe impl<V: Send + Sync, E: Send + Sync> Sync for ViewMut<V, E> {}
@@ -204,7 +202,6 @@ impl<V, E> ViewMut<V, E> {
             view: NonNull::from_ref(view),
             _all: Arc::clone(&all),
             is_past_gate: false,
-            shortcuts: Vec::new(),
         };
         let handles = all.iter().map(handle).collect();
         (LiveViews(all), handles)
@@ -215,15 +212,6 @@ impl<V, E> ViewMut<V, E> {
         // SAFETY: this is the view's one handle, and stays borrowed. Everybody else holds a clone or
         // goes through a lookup, and the shard keeps its garbage until those have left.
         unsafe { Edit::assume(part(self)) }
-    }
-
-    /// A faster [`View::record`].
-    #[inline(always)]
-    pub(super) fn record(&self, slot: Slot) -> Option<Vertex<'_, V, E>> {
-        let (page, at) = slot.split(PAGE_SLOTS);
-        // SAFETY: the tree holds the page, and only this handle replaces it.
-        let page = unsafe { self.shortcuts.get(page)?.page.as_ref() };
-        Some(Vertex { page, at })
     }
 
     /// Holds off leases until [`Self::leave_gate`], unless there are some already, or readers wait.
@@ -266,11 +254,6 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         let page = first.split(PAGE_SLOTS).0;
         self.edit(|view| &view.pages)
             .set(page, Page::new(), garbage);
-        self.shortcuts.push(Shortcut {
-            page: NonNull::dangling(),
-            owned_in: 0,
-        });
-        self.own(page, garbage);
         if let (page, 0) = first.split(PAGE_IDS) {
             let ids = [const { IdCell(AtomicU64::new(0)) }; PAGE_IDS];
             self.edit(|view| &view.ids).set(page, ids, garbage);
@@ -297,15 +280,14 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         change: impl FnOnce(VertexMut<'_, V, E>, &mut Builder<E>) -> T,
     ) -> T {
         let (number, at) = slot.split(PAGE_SLOTS);
-        if self.shortcuts[number].owned_in != self.pages.generation() {
-            self.own(number, &mut builder.garbage);
-        }
+        // SAFETY: as in `edit`.
+        let mut pages = unsafe { Edit::assume(&self.pages) };
+        let mut page = pages.own(number, &mut builder.garbage);
         if self.is_past_gate {
-            let _resumed_below = self.page(number).version.begin();
-        } else if briefly(|| self.page(number).version.try_begin()).is_none() {
-            self.leave_to_readers(number, &mut builder.garbage);
+            let _resumed_below = page.version.begin();
+        } else if briefly(|| page.version.try_begin()).is_none() {
+            page = leave_to_readers(&mut pages, number, &mut builder.garbage);
         }
-        let page = self.page(number);
         // SAFETY: this is the view's one handle, the page is its own, and the write has begun.
         let result = change(unsafe { VertexMut::new(page, at) }, builder);
         page.version.resume().end();
@@ -322,42 +304,29 @@ impl<V: Value, E: Value> ViewMut<V, E> {
         let (number, at) = slot.split(PAGE_SLOTS);
         // SAFETY: as in `edit`.
         let pages = unsafe { Edit::assume(&self.pages) };
-        let (page, writing) = if self.is_past_gate {
-            (self.shortcuts.get(number)?.owned_in == pages.generation()).then_some(())?;
-            let page = self.page(number);
-            (page, page.version.begin())
+        let page = pages.owned(number)?;
+        let writing = if self.is_past_gate {
+            page.version.begin()
         } else {
-            // A small write has just come down the tree, while its shortcut would be a cache miss.
-            let page = pages.owned(number)?;
-            (page, page.version.try_begin()?)
+            page.version.try_begin()?
         };
         // SAFETY: as above.
         let result = change(unsafe { VertexMut::new(page, at) });
         writing.end();
         result
     }
+}
 
-    #[inline(always)]
-    fn page(&self, number: usize) -> &Page<V, E> {
-        // SAFETY: the tree holds the page, and only this handle replaces it.
-        unsafe { self.shortcuts[number].page.as_ref() }
-    }
-
-    /// Copies the page if a snapshot shares it.
-    #[inline(never)]
-    fn own(&mut self, number: usize, garbage: &mut Garbage) {
-        let page = NonNull::from_ref(self.edit(|view| &view.pages).own(number, garbage));
-        let owned_in = self.pages.generation();
-        self.shortcuts[number] = Shortcut { page, owned_in };
-    }
-
-    /// Replaces a leased page by a copy. That is being written from the start, or it could be leased too.
-    #[cold]
-    #[inline(never)]
-    fn leave_to_readers(&mut self, number: usize, garbage: &mut Garbage) {
-        let copy = self.page(number).clone();
-        let _resumed_by_the_caller = copy.version.begin();
-        self.edit(|view| &view.pages).set(number, copy, garbage);
-        self.own(number, garbage);
-    }
+/// Replaces a leased page by a copy. That is being written from the start, or it could be leased too.
+#[cold]
+#[inline(never)]
+fn leave_to_readers<'a, V: Value, E: Value>(
+    pages: &'a mut Edit<'_, Paged<Page<V, E>>>,
+    number: usize,
+    garbage: &mut Garbage,
+) -> &'a Page<V, E> {
+    let copy = pages.own(number, garbage).clone();
+    let _resumed_by_the_caller = copy.version.begin();
+    pages.set(number, copy, garbage);
+    pages.own(number, garbage)
 }
