@@ -12,6 +12,8 @@ use std::{hint, io};
 
 use rayon::prelude::*;
 
+use crate::memory::prefetch_write;
+
 pub(crate) use crossbeam::channel::{Receiver, Sender, TrySendError, bounded, unbounded};
 pub(crate) use parking_lot::{Mutex, MutexGuard};
 pub(crate) use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering, fence};
@@ -63,6 +65,8 @@ pub(crate) fn briefly<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
 /// The lock, if it can be had by spinning for about as long as a small batch holds it.
 #[inline]
 pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    // Otherwise the first attempt would fetch the line to read it, and again to write it.
+    prefetch_write(mutex);
     (0..5 * SPINS).find_map(|_| mutex.try_lock().or_else(|| (hint::spin_loop(), None).1))
 }
 

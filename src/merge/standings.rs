@@ -100,7 +100,7 @@ impl Standings {
     }
 
     #[inline]
-    pub(crate) fn summary(&self, epoch: u64, [vertices, halves]: [usize; 2]) -> Summary {
+    pub(crate) fn summary(&self, epoch: u64, vertices: usize, edges: usize) -> Summary {
         let end = |end: usize| {
             let (vertex, degree) = self.leaders?[end];
             Some(VertexDegree { vertex, degree })
@@ -108,7 +108,7 @@ impl Standings {
         Summary {
             epoch,
             vertices,
-            edges: halves / 2,
+            edges,
             max_degree: end(0),
             min_degree: end(1),
         }

@@ -35,9 +35,10 @@ pub struct Summary {
 
 /// The latest summary, behind a sequence lock: readers write nothing, so they slow neither each other
 /// nor a commit. There is one writer at a time.
+#[repr(C)]
 pub(crate) struct SummaryCell {
     version: Version,
-    /// The epoch, vertices, edges, the two extreme vertices, and both their degrees in one word.
+    /// The epoch, edges, vertices, the two extreme vertices, and both their degrees in one word.
     words: [AtomicU64; 6],
 }
 
@@ -55,7 +56,19 @@ impl SummaryCell {
             .map(|end| end.map_or((0, 0), |end| (end.vertex, end.degree as u64)));
         let (vertices, edges) = (summary.vertices as u64, summary.edges as u64);
         let degrees = max.1 << u32::BITS | min.1;
-        let words = [summary.epoch, vertices, edges, max.0, min.0, degrees];
+        let words = [summary.epoch, edges, vertices, max.0, min.0, degrees];
+        self.write(words);
+    }
+
+    /// Publishes an epoch that leaves the vertices and the extremes as they are.
+    #[inline]
+    pub(crate) fn publish_edges(&self, epoch: u64, edges: usize) {
+        self.write([epoch, edges as u64]);
+    }
+
+    /// Writes the first words.
+    #[inline(always)]
+    fn write<const N: usize>(&self, words: [u64; N]) {
         let writing = self.version.begin();
         for (cell, word) in self.words.iter().zip(words) {
             cell.store(word, Ordering::Relaxed);
@@ -63,10 +76,28 @@ impl SummaryCell {
         writing.end();
     }
 
+    /// The last epoch, for the writer or under a version that encloses its writes.
+    #[inline]
+    pub(crate) fn epoch(&self) -> u64 {
+        self.words[0].load(Ordering::Relaxed)
+    }
+
+    /// Likewise.
+    #[inline]
+    pub(crate) fn edges(&self) -> usize {
+        self.words[1].load(Ordering::Relaxed) as usize
+    }
+
+    /// Likewise.
+    #[inline]
+    pub(crate) fn vertices(&self) -> usize {
+        self.words[2].load(Ordering::Relaxed) as usize
+    }
+
     #[inline]
     pub(crate) fn read(&self) -> Summary {
         let mut attempts = 0;
-        let [epoch, vertices, edges, max, min, degrees] = loop {
+        let [epoch, edges, vertices, max, min, degrees] = loop {
             if let Some(stamp) = self.version.stamp() {
                 let words = self
                     .words

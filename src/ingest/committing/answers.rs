@@ -28,12 +28,12 @@ impl Answers {
     pub(super) fn unless_logged<V: Value, E: Value>(
         mut self,
         shared: &Arc<Shared<V, E>>,
-        state: &CommitState<V, E>,
+        _locked: &CommitState<V, E>,
     ) -> Option<Self> {
         let Some(journal) = shared.journal().filter(|_| self.receipts.is_ok()) else {
             return Some(self);
         };
-        let shared = Arc::downgrade(shared);
+        let (epoch, shared) = (shared.bulletin.epoch(), Arc::downgrade(shared));
         let done = move |logged: Result<(), String>| {
             if let Err(cause) = logged {
                 self.receipts = Err(match shared.upgrade() {
@@ -43,7 +43,7 @@ impl Answers {
             }
             self.give();
         };
-        journal.when_durable(state.epoch, Box::new(done));
+        journal.when_durable(epoch, Box::new(done));
         None
     }
 }

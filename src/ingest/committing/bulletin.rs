@@ -3,43 +3,67 @@
 use std::sync::atomic::{AtomicU64 as Figure, Ordering::Relaxed};
 use std::time::Duration;
 
-use crossbeam::utils::CachePadded;
-
 use super::counters::{Counters, ShardSize};
+use super::serial::Measured;
 use crate::error::StoreError;
 use crate::health::Health;
-use crate::ingest::waiting::Signal;
+use crate::ingest::waiting::{Receipt, Signal};
 use crate::memory::{Version, prefetch_write};
 use crate::merge::{Standings, Summary, SummaryCell};
-use crate::shard::ShardId;
+use crate::shard::{Outcome, ShardId};
 use crate::sync::{AtomicU64, Ordering, fence};
 
-/// The counters that accumulate.
+/// What an epoch adds to the counters.
 #[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub(super) struct Totals {
-    /// The vertices and the halves.
-    size: [usize; 2],
-    pub(super) applied: u64,
-    pub(super) unchanged: u64,
-    pub(super) refused: u64,
-    pub(super) commit_nanos: u64,
-    pub(super) serial_nanos: u64,
+pub(super) struct Tally {
+    applied: usize,
+    unchanged: usize,
+    refused: usize,
+    pub(super) commit_time: Duration,
+    pub(super) serial_time: Duration,
 }
 
+impl Tally {
+    #[inline]
+    pub(super) fn of_batches(receipts: &[Receipt]) -> Self {
+        let sum = |count: fn(&Receipt) -> usize| receipts.iter().map(count).sum();
+        Self {
+            applied: sum(|receipt| receipt.applied),
+            unchanged: sum(|receipt| receipt.unchanged),
+            refused: sum(|receipt| receipt.refused),
+            ..Self::default()
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn of_one(outcome: Outcome) -> Self {
+        Self {
+            applied: (outcome == Ok(true)).into(),
+            unchanged: (outcome == Ok(false)).into(),
+            refused: outcome.is_err().into(),
+            ..Self::default()
+        }
+    }
+}
+
+/// A shard's vertices and halves, in a line that no other shard's writer takes away.
 #[derive(Default)]
-struct Ledger {
-    /// Guards the shards' sizes too.
-    version: Version,
-    /// The epoch, the bytes, and the [`Totals`] but for their size.
-    figures: [Figure; 7],
-}
+#[repr(align(64))]
+struct Size([Figure; 2]);
 
+/// Most single calls write only the first line, and their shards' sizes.
+#[repr(C, align(128))]
 pub(super) struct Bulletin {
-    summary: CachePadded<SummaryCell>,
-    ledger: CachePadded<Ledger>,
-    /// Each shard's vertices and halves.
-    sizes: Box<[[Figure; 2]]>,
+    /// Guards the figures. The summary has a version of its own too, whose writes are shorter.
+    version: Version,
+    applied: Figure,
+    unchanged: Figure,
+    summary: SummaryCell,
+    refused: Figure,
+    bytes: Figure,
+    commit_nanos: Figure,
+    serial_nanos: Figure,
+    sizes: Box<[Size]>,
     /// The least epoch that somebody waits for. A waiter lowers it and then reads the summary; a commit
     /// writes the summary and then reads this. With a fence in each, one of them sees the other.
     awaited: AtomicU64,
@@ -47,12 +71,34 @@ pub(super) struct Bulletin {
     pub(super) published: Signal,
 }
 
+/// Sets a figure, and tells by how much it has grown.
+#[inline(always)]
+fn replace(figure: &Figure, new: usize) -> isize {
+    let old = figure.load(Relaxed);
+    figure.store(new as u64, Relaxed);
+    (new as u64).wrapping_sub(old) as isize
+}
+
+/// Adding nothing leaves the line with its readers.
+#[inline(always)]
+fn add(figure: &Figure, more: u64) {
+    if more > 0 {
+        figure.store(figure.load(Relaxed) + more, Relaxed);
+    }
+}
+
 impl Bulletin {
     pub(super) fn new(shards: usize) -> Self {
         Self {
-            summary: SummaryCell::new().into(),
-            ledger: CachePadded::default(),
-            sizes: (0..shards).map(|_| Default::default()).collect(),
+            version: Version::default(),
+            applied: Figure::new(0),
+            unchanged: Figure::new(0),
+            summary: SummaryCell::new(),
+            refused: Figure::new(0),
+            bytes: Figure::new(0),
+            commit_nanos: Figure::new(0),
+            serial_nanos: Figure::new(0),
+            sizes: (0..shards).map(|_| Size::default()).collect(),
             awaited: AtomicU64::new(u64::MAX),
             published: Signal::new(),
         }
@@ -63,10 +109,20 @@ impl Bulletin {
         self.summary.read()
     }
 
+    /// Under the commit lock: the last epoch published.
     #[inline]
-    pub(super) fn prefetch(&self) {
-        prefetch_write(&raw const self.summary);
-        prefetch_write(&raw const self.ledger);
+    pub(super) fn epoch(&self) -> u64 {
+        self.summary.epoch()
+    }
+
+    #[inline]
+    pub(super) fn prefetch_counts(&self) {
+        prefetch_write(&raw const self.version);
+    }
+
+    #[inline]
+    pub(super) fn prefetch_rest(&self) {
+        prefetch_write(&raw const self.bytes);
     }
 
     #[inline]
@@ -75,44 +131,35 @@ impl Bulletin {
     }
 
     /// Publishes an epoch, under the commit lock, given the vertices and the halves of each shard that it
-    /// touched.
+    /// touched. Without standings, it must have changed nothing but the number of edges.
     #[inline(always)]
     pub(super) fn publish(
         &self,
         epoch: u64,
-        totals: &mut Totals,
-        standings: &Standings,
-        touched: impl Iterator<Item = (ShardId, [usize; 2])>,
+        tally: Tally,
+        standings: Option<&Standings>,
+        touched: impl Iterator<Item = Measured>,
     ) {
-        let writing = self.ledger.version.begin();
-        for (shard, size) in touched {
-            let cells = &self.sizes[shard.get()];
-            for at in 0..2 {
-                totals.size[at] = totals.size[at] + size[at] - cells[at].load(Relaxed) as usize;
-                cells[at].store(size[at] as u64, Relaxed);
-            }
+        let writing = self.version.begin();
+        let [mut new_vertices, mut new_halves] = [0; 2];
+        for (shard, [vertices, halves]) in touched {
+            let Size(cells) = &self.sizes[shard.get()];
+            new_vertices += replace(&cells[0], vertices);
+            new_halves += replace(&cells[1], halves);
         }
-        let Totals {
-            applied,
-            unchanged,
-            refused,
-            commit_nanos,
-            serial_nanos,
-            size,
-        } = *totals;
-        let figures = [
-            epoch,
-            standings.bytes() as u64,
-            applied,
-            unchanged,
-            refused,
-            commit_nanos,
-            serial_nanos,
-        ];
-        for (cell, figure) in self.ledger.figures.iter().zip(figures) {
-            cell.store(figure, Relaxed);
+        add(&self.applied, tally.applied as u64);
+        add(&self.unchanged, tally.unchanged as u64);
+        add(&self.refused, tally.refused as u64);
+        add(&self.commit_nanos, tally.commit_time.as_nanos() as u64);
+        add(&self.serial_nanos, tally.serial_time.as_nanos() as u64);
+        let edges = self.summary.edges().wrapping_add_signed(new_halves / 2);
+        if let Some(standings) = standings {
+            self.bytes.store(standings.bytes() as u64, Relaxed);
+            let vertices = self.summary.vertices().wrapping_add_signed(new_vertices);
+            (self.summary).publish(&standings.summary(epoch, vertices, edges));
+        } else {
+            self.summary.publish_edges(epoch, edges);
         }
-        self.summary.publish(&standings.summary(epoch, size));
         writing.end();
     }
 
@@ -129,33 +176,20 @@ impl Bulletin {
 
     /// `None` if an epoch was published meanwhile.
     pub(super) fn counters(&self, queued_batches: usize) -> Option<Counters> {
-        let stamp = self.ledger.version.stamp()?;
-        let [
-            epochs,
-            bytes,
-            applied,
-            unchanged,
-            refused,
-            commit_nanos,
-            serial_nanos,
-        ] = self
-            .ledger
-            .figures
-            .each_ref()
-            .map(|figure| figure.load(Relaxed));
-        let size = |[vertices, halves]: &[Figure; 2]| ShardSize {
+        let stamp = self.version.stamp()?;
+        let size = |Size([vertices, halves]): &Size| ShardSize {
             vertices: vertices.load(Relaxed) as usize,
             halves: halves.load(Relaxed) as usize,
         };
         let counters = Counters {
-            applied,
-            unchanged,
-            refused,
-            epochs,
+            applied: self.applied.load(Relaxed),
+            unchanged: self.unchanged.load(Relaxed),
+            refused: self.refused.load(Relaxed),
+            epochs: self.summary.epoch(),
             queued_batches,
-            commit_time: Duration::from_nanos(commit_nanos),
-            serial_time: Duration::from_nanos(serial_nanos),
-            memory_bytes: bytes as usize,
+            commit_time: Duration::from_nanos(self.commit_nanos.load(Relaxed)),
+            serial_time: Duration::from_nanos(self.serial_nanos.load(Relaxed)),
+            memory_bytes: self.bytes.load(Relaxed) as usize,
             shards: self.sizes.iter().map(size).collect(),
         };
         stamp.holds().then_some(counters)

@@ -18,6 +18,7 @@ mod runs;
 mod serial;
 mod shared;
 mod shrinking;
+mod single;
 mod warming;
 
 pub(super) use committer::Committer;

@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::error::Refusal;
+use crate::memory::prefetch_write;
 use crate::merge::Standings;
 use crate::shard::{
     DenseIndex, Digest, Located, MAX_SHARDS, Outcome, Partition, Shard, ShardId, Slot, Step,
@@ -12,8 +13,24 @@ use crate::update::{Update, UpdateKind, Value};
 /// So often a small epoch also settles one shard in turn, whose memory a dropped snapshot may have freed.
 const EPOCHS_PER_VISIT: u64 = 64;
 
-/// The shards of a graph, and which of them the epoch in progress has touched. That list comes first,
-/// beside what else every commit writes.
+#[inline(always)]
+fn visits(epoch: u64) -> bool {
+    epoch.is_multiple_of(EPOCHS_PER_VISIT)
+}
+
+/// A shard with its vertices and its halves.
+pub(super) type Measured = (ShardId, [usize; 2]);
+
+/// The ends of an update, if both are known to have slots.
+#[inline(always)]
+pub(super) fn complete(known: Option<&[Located; 2]>) -> Option<[Located; 2]> {
+    known
+        .copied()
+        .filter(|ends| ends.iter().all(|end| end.1 != Slot::NONE))
+}
+
+/// The shards of a graph, and which of them the epoch in progress has touched. That list is far from the
+/// rest, which few commits write.
 #[repr(C)]
 pub(super) struct Shards<V, E> {
     touched: ArrayVec<ShardId, MAX_SHARDS>,
@@ -32,12 +49,30 @@ impl<V, E> Shards<V, E> {
         }
     }
 
+    /// Starts loading the list of touched shards.
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        prefetch_write(&raw const self.touched);
+    }
+
     /// Notes that the epoch changes a shard.
     #[inline(always)]
-    fn touch(&mut self, shard: ShardId) {
+    pub(super) fn touch(&mut self, shard: ShardId) {
         if !self.all[shard.get()].set_touched(true) {
             self.touched.push(shard);
         }
+    }
+
+    /// The sizes of an epoch's only shards, if there is nothing to [settle](Self::settle).
+    #[inline(always)]
+    pub(super) fn sizes_if_settled(
+        &self,
+        [a, b]: [ShardId; 2],
+        epoch: u64,
+    ) -> Option<[Measured; 2]> {
+        let (first, second) = (&self.all[a.get()], &self.all[b.get()]);
+        let is_settled = first.is_settled() && second.is_settled() && !visits(epoch);
+        is_settled.then(|| [(a, first.size()), (b, second.size())])
     }
 
     /// Takes the digest of a shard that has been settled elsewhere.
@@ -48,9 +83,7 @@ impl<V, E> Shards<V, E> {
 
     /// The shards that the epoch has touched, with their sizes, which starts the next one.
     #[inline(always)]
-    pub(super) fn take_touched(
-        &mut self,
-    ) -> (&Standings, impl Iterator<Item = (ShardId, [usize; 2])>) {
+    pub(super) fn take_touched(&mut self) -> (&Standings, impl Iterator<Item = Measured>) {
         let (all, touched) = (&mut self.all, &mut self.touched);
         let sizes = std::iter::from_fn(|| {
             let shard = touched.pop()?;
@@ -78,10 +111,7 @@ impl<V: Value, E: Value> Shards<V, E> {
             self.touch(shard);
         }
         for (at, update) in updates.iter().enumerate() {
-            let ends = match known.get(at) {
-                Some(&ends) if ends.iter().all(|end| end.1 != Slot::NONE) => ends,
-                _ => self.resolve(update),
-            };
+            let ends = complete(known.get(at)).unwrap_or_else(|| self.resolve(update));
             report(at, self.apply(update, ends));
         }
     }
@@ -102,7 +132,7 @@ impl<V: Value, E: Value> Shards<V, E> {
         if update.is_self_loop() {
             return Err(Refusal::SelfLoop);
         }
-        let (partition, [(shard, slot), _]) = (self.partition, ends);
+        let [(shard, slot), _] = ends;
         if update.kind.is_on_vertex() {
             return self.apply_to_vertex(
                 shard,
@@ -110,18 +140,18 @@ impl<V: Value, E: Value> Shards<V, E> {
                 update,
             );
         }
-        let mut outcome = Ok(false);
-        for end in [1, 0] {
-            let ((shard, slot), other) = (ends[end], ends[1 - end]);
-            let step = Step::of(
-                update,
-                0,
-                end == 0,
-                (slot, partition.pack(other.0, other.1)),
-            );
-            outcome = self.all[shard.get()].apply_one(step, update);
-        }
-        outcome
+        self.apply_to_edge(update, ends)
+    }
+
+    /// Applies an update of two different vertices. It does not note that their shards are touched.
+    #[inline(always)]
+    pub(super) fn apply_to_edge(&mut self, update: &Update<V, E>, [u, v]: [Located; 2]) -> Outcome {
+        let partition = self.partition;
+        let step = |first, (_, slot): Located, other: Located| {
+            Step::of(update, 0, first, (slot, partition.pack(other.0, other.1)))
+        };
+        let _counted_at_u = self.all[v.0.get()].apply_one(step(false, v, u), update);
+        self.all[u.0.get()].apply_one(step(true, u, v), update)
     }
 
     #[inline(never)]
@@ -141,7 +171,7 @@ impl<V: Value, E: Value> Shards<V, E> {
     /// Ends the epoch in the shards that [`Shards::apply_all`] has touched.
     #[inline(always)]
     pub(super) fn settle(&mut self, epoch: u64) {
-        if epoch.is_multiple_of(EPOCHS_PER_VISIT) {
+        if visits(epoch) {
             let shard = (epoch / EPOCHS_PER_VISIT) as usize % self.all.len();
             settle(
                 &mut self.all[shard],

@@ -11,18 +11,18 @@ use std::time::{Duration, Instant};
 
 use crossbeam::utils::CachePadded;
 
-use super::bulletin::{Bulletin, Totals};
+use super::bulletin::{Bulletin, Tally};
 use super::counters::Counters;
 use super::rounds::{Passes, Rounds};
 use super::serial::Shards;
 use super::warming::{WARMED_AT_ONCE, Warmed};
-use crate::error::{StoreError, UpdateError};
+use crate::error::StoreError;
 use crate::ingest::journal::Journal;
 use crate::ingest::live::Live;
 use crate::ingest::queue::Batch;
 use crate::ingest::settings::Settings;
 use crate::ingest::waiting::Receipt;
-use crate::memory::{Readers, prefetch_write};
+use crate::memory::Readers;
 use crate::merge::Summary;
 use crate::shard::{Located, Partition, Shard, ShardSettings};
 use crate::snapshot::{Frozen, Snapshot, WeakSnapshot};
@@ -30,13 +30,11 @@ use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently
 use crate::update::{Update, Value};
 
 /// What the commit lock guards. Aligned so that those who spin on the lock leave it alone.
-#[repr(C, align(128))]
+#[repr(align(128))]
 pub(crate) struct CommitState<V, E> {
-    /// The last epoch published.
-    pub(super) epoch: u64,
-    /// The batches and single calls committed.
-    pub(super) sequence: u64,
-    totals: Totals,
+    /// The batches and single calls committed, less the epochs, so that an epoch of one leaves it alone. It
+    /// wraps around.
+    lead: u64,
     pub(super) shards: Shards<V, E>,
     pub(super) rounds: Rounds<V, E>,
     snapshots: Vec<WeakSnapshot<V, E>>,
@@ -72,9 +70,7 @@ impl<V, E> Shared<V, E> {
         };
         let (views, shards) = Shard::all(&shard_settings);
         let state = CommitState {
-            epoch: 0,
-            sequence: 0,
-            totals: Totals::default(),
+            lead: 0,
             shards: Shards::new(partition, shards),
             rounds: Rounds::default(),
             snapshots: Vec::new(),
@@ -113,9 +109,8 @@ impl<V: Value, E: Value> Shared<V, E> {
     ) {
         let mut state = self.state.lock();
         assert!(self.journal.set(journal).is_ok(), "a store has one journal");
-        (state.epoch, state.sequence) = (epoch, sequence);
-        let CommitState { totals, shards, .. } = &mut *state;
-        (self.bulletin).publish(epoch, totals, &shards.standings, std::iter::empty());
+        state.lead = sequence.wrapping_sub(epoch);
+        (self.bulletin).publish(epoch, Tally::default(), None, std::iter::empty());
         self.unlock(state, drop);
     }
 
@@ -123,9 +118,6 @@ impl<V: Value, E: Value> Shared<V, E> {
     #[inline]
     pub(in crate::ingest) fn lock_open(&self) -> Result<Locked<'_, V, E>, StoreError> {
         let state = lock_patiently(&self.state);
-        prefetch_write(&raw const state.epoch);
-        prefetch_write(&raw const state.shards);
-        self.bulletin.prefetch();
         self.live.health.check_open()?;
         Ok(state)
     }
@@ -138,7 +130,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         state: Locked<'a, V, E>,
         release: impl FnOnce(Locked<'a, V, E>),
     ) {
-        let epoch = state.epoch;
+        let epoch = self.bulletin.epoch();
         release(state);
         self.bulletin.announce(epoch);
         if self.live.health.has_failed() {
@@ -155,24 +147,32 @@ impl<V: Value, E: Value> Shared<V, E> {
 
     /// Ends an epoch of so many batches, whose shards are settled.
     #[inline(always)]
-    pub(super) fn publish(
-        &self,
-        state: &mut CommitState<V, E>,
-        batches: usize,
-        count: impl FnOnce(&mut Totals),
-    ) {
-        state.epoch += 1;
-        state.sequence += batches as u64;
-        count(&mut state.totals);
+    pub(super) fn publish(&self, state: &mut CommitState<V, E>, batches: usize, tally: Tally) {
+        if batches != 1 {
+            state.lead = state.lead.wrapping_add(batches as u64).wrapping_sub(1);
+        }
         let (standings, touched) = state.shards.take_touched();
-        self.bulletin
-            .publish(state.epoch, &mut state.totals, standings, touched);
+        (self.bulletin).publish(self.next_epoch(), tally, Some(standings), touched);
+    }
+
+    /// Under the commit lock: the epoch in progress.
+    #[inline(always)]
+    pub(super) fn next_epoch(&self) -> u64 {
+        self.bulletin.epoch() + 1
+    }
+
+    /// That epoch, and the place in the total order of its batch that so many others come before.
+    #[inline]
+    fn next_place(&self, state: &CommitState<V, E>, before: usize) -> (u64, u64) {
+        let epoch = self.next_epoch();
+        (epoch, epoch.wrapping_add(state.lead) + before as u64)
     }
 
     /// Under the commit lock: the ends that are still known. What publishing will write for them is
     /// requested now, as another core is likely to have it.
     #[inline(always)]
-    fn known<'a, const N: usize>(&self, warmed: &'a Warmed<N>) -> &'a [[Located; 2]] {
+    pub(super) fn known<'a, const N: usize>(&self, warmed: &'a Warmed<N>) -> &'a [[Located; 2]] {
+        self.bulletin.prefetch_counts();
         let known = warmed.ends(&self.live);
         for &(shard, _) in known.as_flattened() {
             self.bulletin.prefetch_size(shard);
@@ -180,33 +180,11 @@ impl<V: Value, E: Value> Shared<V, E> {
         known
     }
 
-    /// Commits one update on this thread, as an epoch of its own.
-    pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
-        let warmed = Warmed::one(&self.live, &update);
-        let (mut state, health) = (self.lock_open()?, &self.live.health);
-        let outcome = health.contain(
-            #[inline(always)]
-            || {
-                let mut outcome = Ok(false);
-                let known = self.known(&warmed);
-                state
-                    .shards
-                    .apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
-                state.settle();
-                outcome
-            },
-        );
-        // Apart from the rest, since a panic while unwinding from another would abort.
-        let outcome = health.contain(|| drop(update)).and(outcome);
-        if let Ok(outcome) = outcome {
-            self.publish(&mut state, 1, |counters| match outcome {
-                Ok(true) => counters.applied += 1,
-                Ok(false) => counters.unchanged += 1,
-                Err(_) => counters.refused += 1,
-            });
-        }
-        self.unlock(state, drop);
-        Ok(outcome??)
+    /// Requests what else an epoch writes, unless it is one update that leaves its shards settled.
+    #[inline(always)]
+    pub(super) fn prefetch_rest(&self, state: &CommitState<V, E>) {
+        state.shards.prefetch();
+        self.bulletin.prefetch_rest();
     }
 
     /// Commits a small batch of values that own nothing on this thread, as an epoch of its own.
@@ -216,13 +194,15 @@ impl<V: Value, E: Value> Shared<V, E> {
         updates: &[Update<V, E>],
         warmed: &Warmed,
     ) -> Result<Receipt, StoreError> {
-        let mut receipt = state.next_receipt(0);
+        self.prefetch_rest(&state);
+        let mut receipt = Receipt::default();
         let applied = self.live.health.contain(|| {
             state.apply_serially(updates, self.known(warmed), 0, &mut receipt);
-            state.settle();
+            state.shards.settle(self.next_epoch());
         });
         if applied.is_ok() {
-            self.publish(&mut state, 1, |counters| count(counters, &receipt));
+            (receipt.epoch, receipt.sequence) = self.next_place(&state, 0);
+            self.publish(&mut state, 1, Tally::of_batches(slice::from_ref(&receipt)));
         }
         self.unlock(state, drop);
         applied.map(|()| receipt)
@@ -236,21 +216,23 @@ impl<V: Value, E: Value> Shared<V, E> {
         workers: &Workers,
     ) -> Result<Vec<Receipt>, StoreError> {
         let (start, health) = (Instant::now(), &self.live.health);
-        let mut receipts: Vec<_> = (0..batches.len())
-            .map(|at| state.next_receipt(at))
-            .collect();
+        let receipt = |(epoch, sequence)| Receipt {
+            epoch,
+            sequence,
+            ..Receipt::default()
+        };
+        let places = (0..batches.len()).map(|at| self.next_place(state, at));
+        let mut receipts: Vec<_> = places.map(receipt).collect();
         let parallel_time = health.contain(|| self.apply(state, batches, &mut receipts, workers));
         batches
             .iter_mut()
             .for_each(|batch| health.drop_all(&mut batch.updates));
         health.check_not_failed()?;
         let parallel_time = parallel_time??;
-        self.publish(state, receipts.len(), |counters| {
-            receipts.iter().for_each(|receipt| count(counters, receipt));
-            let whole = start.elapsed();
-            counters.commit_nanos += whole.as_nanos() as u64;
-            counters.serial_nanos += whole.saturating_sub(parallel_time).as_nanos() as u64;
-        });
+        let mut tally = Tally::of_batches(&receipts);
+        tally.commit_time = start.elapsed();
+        tally.serial_time = tally.commit_time.saturating_sub(parallel_time);
+        self.publish(state, receipts.len(), tally);
         Ok(receipts)
     }
 
@@ -266,7 +248,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         health.check_not_failed()?;
         if let Some(journal) = self.journal() {
             let mut entries = batches.iter().map(|batch| &batch.entry[..]);
-            let appended = journal.append(state.epoch + 1, &mut entries);
+            let appended = journal.append(self.next_epoch(), &mut entries);
             appended.map_err(|cause| health.fail(cause))?;
         }
         let batches: Vec<_> = batches.iter().map(|batch| &batch.updates[..]).collect();
@@ -281,7 +263,7 @@ impl<V: Value, E: Value> Shared<V, E> {
                     state.apply_serially(updates, warmed.ends(&self.live), start, receipt);
                 }
             }
-            state.settle();
+            state.shards.settle(self.next_epoch());
             return Ok(Duration::ZERO);
         }
         let mut passes = Passes {
@@ -305,28 +287,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     }
 }
 
-fn count(counters: &mut Totals, receipt: &Receipt) {
-    counters.applied += receipt.applied as u64;
-    counters.unchanged += receipt.unchanged as u64;
-    counters.refused += receipt.refused as u64;
-}
-
 impl<V: Value, E: Value> CommitState<V, E> {
-    /// An empty receipt for a batch of the next epoch, which so many others come before.
-    #[inline]
-    fn next_receipt(&self, before: usize) -> Receipt {
-        Receipt {
-            epoch: self.epoch + 1,
-            sequence: self.sequence + 1 + before as u64,
-            ..Receipt::default()
-        }
-    }
-
-    #[inline(always)]
-    fn settle(&mut self) {
-        self.shards.settle(self.epoch + 1);
-    }
-
     fn apply_serially(
         &mut self,
         updates: &[Update<V, E>],
@@ -383,7 +344,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let snapshot = Snapshot::new(Frozen {
             graph: self.id,
             summary: self.summary(),
-            sequence: state.sequence,
+            sequence: self.bulletin.epoch().wrapping_add(state.lead),
             partition: self.live.partition,
             shards: state
                 .shards
@@ -419,7 +380,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut state = self.state.lock();
         self.live.health.check_not_failed()?;
         state.shards.all.iter_mut().for_each(Shard::sort_by_degree);
-        Ok(read(state.epoch, &state.shards.all))
+        Ok(read(self.bulletin.epoch(), &state.shards.all))
     }
 
     pub(crate) async fn wait_for_epoch(&self, epoch: u64) -> Result<Summary, StoreError> {

@@ -1,5 +1,6 @@
 //! Replacing all shards at once, and rebuilding them without the room that removals have left.
 
+use super::bulletin::Tally;
 use super::shared::{Locked, Shared};
 use crate::error::StoreError;
 use crate::memory::trim_allocator;
@@ -21,11 +22,11 @@ impl<V: Value, E: Value> Shared<V, E> {
             state.shards.report(ShardId::new(at), digest);
         }
         let superseded = self.live.supersede(views, old);
-        self.publish(&mut state, batches, |_| ());
+        self.publish(&mut state, batches, Tally::default());
         if let Some(journal) = self.journal() {
-            match journal.append(state.epoch, &mut std::iter::empty()) {
+            match journal.append(self.bulletin.epoch(), &mut std::iter::empty()) {
                 // Nothing has changed, so nobody waits; and the next epoch meets any failure again.
-                Ok(()) => journal.when_durable(state.epoch, Box::new(drop)),
+                Ok(()) => journal.when_durable(self.bulletin.epoch(), Box::new(drop)),
                 Err(cause) => drop(self.live.health.fail(cause)),
             }
         }
