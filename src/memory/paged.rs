@@ -297,3 +297,65 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
         self.owned_len.store(len, Relaxed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::Readers;
+    use super::*;
+
+    struct Counter(AtomicUsize);
+
+    impl Clone for Counter {
+        fn clone(&self) -> Self {
+            Self(self.0.load(Relaxed).into())
+        }
+    }
+
+    fn counts(paged: &Paged<Counter>) -> Vec<usize> {
+        let pages = (0..).map_while(|page| paged.get(page));
+        pages.map(|page| page.0.load(Relaxed)).collect()
+    }
+
+    #[test]
+    fn clones_stay_put_whenever_they_are_taken_and_dropped() {
+        let (mut rng, readers) = (fastrand::Rng::with_seed(1), Readers::new(1));
+        let (mut paged, mut garbage) = (Paged::default(), Garbage::default());
+        let (mut paged, mut model, mut clones) = (Edit::private(&mut paged), vec![], vec![]);
+        let new = |count| Counter(AtomicUsize::new(count));
+        for step in 0..if cfg!(miri) { 200 } else { 4000 } {
+            let page = rng.usize(..=model.len());
+            match rng.u8(..32) {
+                0..3 => clones.push((paged.clone(), model.clone())),
+                3..7 if !clones.is_empty() => drop(clones.swap_remove(rng.usize(..clones.len()))),
+                7..11 => garbage.collect(&readers),
+                11 => {
+                    model.push(step);
+                    paged.set_all(
+                        Paged::of_pages(model.iter().copied().map(new)),
+                        &mut garbage,
+                    );
+                }
+                12..14 if page < model.len() => {
+                    model[page] = step;
+                    paged.set(page, new(step), &mut garbage);
+                }
+                14..30 if page < model.len() => {
+                    model[page] = step;
+                    paged.own(page, &mut garbage).0.store(step, Relaxed);
+                }
+                _ => {
+                    paged.set(model.len(), new(step), &mut garbage);
+                    model.push(step);
+                }
+            }
+            assert_eq!(counts(&paged), model);
+            for (clone, then) in &clones {
+                assert_eq!(&counts(clone), then);
+                let mut unshared = paged.unshared(clone);
+                let mut changed = (0..model.len()).filter(|&at| then.get(at) != Some(&model[at]));
+                assert!(changed.all(|at| unshared.any(|page| page == at)));
+            }
+        }
+        assert!(cfg!(miri) || model.len() > 4 * FAN_OUT);
+    }
+}
