@@ -12,7 +12,8 @@ pub(crate) struct Edit<'a, T>(&'a T);
 impl<'a, T> Edit<'a, T> {
     /// # Safety
     /// While the result lives, anybody else may only glimpse `target`, and whatever an edit replaces
-    /// must stay allocated until those readers have left.
+    /// must stay allocated until those readers have left. A [`Paged`](super::Paged) in it must not be
+    /// a clone.
     #[inline]
     pub(crate) unsafe fn assume(target: &'a T) -> Self {
         Self(target)

@@ -261,9 +261,11 @@ impl Edit<'_, IdMap> {
     fn along(&mut self, id: Hashed, garbage: &mut Garbage, visit: impl Fn(&Row) -> bool) {
         // SAFETY: the pages are part of what is being edited.
         let mut pages = unsafe { Edit::assume(&self.pages) };
-        let writing = self.version.begin();
         let rows = pages.pages().len() * PAGE_ROWS;
         let mut row = id.place(rows);
+        // What a snapshot shares is copied before readers have to wait.
+        pages.own(row / PAGE_ROWS, garbage);
+        let writing = self.version.begin();
         while !visit(&pages.own(row / PAGE_ROWS, garbage).0[row % PAGE_ROWS]) {
             row = (row + 1) % rows;
         }

@@ -42,6 +42,7 @@ fn try_again<T>(health: Option<&Health>, attempt: impl Fn() -> Option<T>) -> Res
 
 pub(crate) struct Lookup<'a, V, E> {
     pub(super) partition: &'a Partition,
+    /// One for each shard, so never none.
     pub(super) views: &'a [View<V, E>],
     /// `None` for views that no longer change.
     health: Option<&'a Health>,
@@ -63,7 +64,9 @@ impl<'a, V, E> Lookup<'a, V, E> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn frozen(partition: &'a Partition, views: &'a [View<V, E>]) -> Self {
+        assert!(!views.is_empty());
         Self {
             partition,
             views,
@@ -89,7 +92,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
     #[inline(always)]
     pub(super) fn owner(&self, id: Hashed) -> (ShardId, &'a View<V, E>) {
         let shard = id.owner(self.views.len());
-        // SAFETY: there is a view for each shard, so at least one, and the owner is below their number.
+        // SAFETY: there is at least one view, and the owner is below their number.
         (ShardId::new(shard), unsafe {
             self.views.get_unchecked(shard)
         })

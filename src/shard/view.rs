@@ -190,6 +190,7 @@ impl<V, E> Deref for ViewMut<V, E> {
 impl<V, E> ViewMut<V, E> {
     /// So many empty views, side by side for their readers, and a handle to each.
     pub(super) fn several(count: usize) -> (LiveViews<V, E>, Vec<Self>) {
+        assert!(count > 0);
         let empty = |_| View {
             map: IdMap::default(),
             pages: Paged::default(),

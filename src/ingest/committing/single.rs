@@ -1,8 +1,8 @@
 //! Committing one update on its caller's thread, as an epoch of its own.
 //!
 //! Among several callers, a commit lasts as long as the lines that it writes take to come from other cores.
-//! Most change one edge in place, and those write no line but the first of the bulletin, and two for each of
-//! their shards.
+//! Most change one edge in place. Beyond the lock and their two vertices, those write only the bulletin's first
+//! line, and two lines for each of their shards.
 
 use std::{mem, slice};
 
