@@ -58,8 +58,8 @@ fn unmarked<P>(entry: *mut P) -> *mut P {
     entry.map_addr(|address| address & !OWNED)
 }
 
-/// Only the original is ever edited, as a clone would take the marks for its own. What a read needs
-/// comes first.
+/// Only the original is ever edited, as a clone would take the marks for its own. What a read or a write
+/// in place needs comes first.
 #[repr(C)]
 pub(crate) struct Paged<P> {
     /// It never falls, and rises only once the new pages can be reached. So whoever loads it first finds

@@ -44,11 +44,11 @@ type Ids = [IdCell; PAGE_IDS];
 /// A record's page, and its place there.
 pub(super) type Spot<'a, V, E> = (&'a Page<V, E>, usize);
 
-/// Cloning is O(1), and the clone never changes.
+/// Cloning is O(1), and the clone never changes. A point read or a change in place needs only the first line.
 #[repr(C, align(64))]
 pub(crate) struct View<V, E> {
-    pub(super) map: IdMap,
     pub(super) pages: Paged<Page<V, E>>,
+    pub(super) map: IdMap,
     /// The slots ever given out are those below this.
     slots: AtomicU32,
     /// The id that has each slot, or last had it.
