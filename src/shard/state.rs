@@ -106,6 +106,15 @@ impl<V, E> Shard<V, E> {
         self.degrees.prefetch();
     }
 
+    /// Starts loading a record, and the counts that a change to it will write.
+    #[inline(always)]
+    pub(crate) fn prefetch_record(&self, slot: Slot) {
+        if let Some((page, at)) = self.view.spot(slot) {
+            page.prefetch(at, true);
+        }
+        self.degrees.prefetch();
+    }
+
     /// Notes whether the epoch in progress has touched the shard, and tells whether it had.
     #[inline]
     pub(crate) fn set_touched(&mut self, is_touched: bool) -> bool {

@@ -13,6 +13,10 @@ use crate::update::{Update, UpdateKind, Value};
 /// So often a small epoch also settles one shard in turn, whose memory a dropped snapshot may have freed.
 const EPOCHS_PER_VISIT: u64 = 64;
 
+/// How many updates ahead the records are requested again. Warming has left them no nearer than the
+/// second-level cache, and the processor does not get that far by itself.
+const AHEAD: usize = 2;
+
 #[inline(always)]
 fn visits(epoch: u64) -> bool {
     epoch.is_multiple_of(EPOCHS_PER_VISIT)
@@ -111,6 +115,9 @@ impl<V: Value, E: Value> Shards<V, E> {
             self.touch(shard);
         }
         for (at, update) in updates.iter().enumerate() {
+            for &(shard, slot) in known.get(at + AHEAD).into_iter().flatten() {
+                self.all[shard.get()].prefetch_record(slot);
+            }
             let ends = complete(known.get(at)).unwrap_or_else(|| self.resolve(update));
             report(at, self.apply(update, ends));
         }
