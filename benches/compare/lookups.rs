@@ -22,11 +22,11 @@ fn filled<S: Store>(store: S, pairs: &[Pair]) -> S {
 
 pub(crate) fn idle() {
     let pairs = Workload::Rmat.pairs();
-    // The smallest first. A store that is scattered over the gaps that a larger one has left in the heap
-    // waits longer for its addresses to be translated.
+    let (baseline, papaya) = (
+        filled(Baseline::default(), &pairs),
+        filled(Papaya::default(), &pairs),
+    );
     let graph = filled(Graph::new(), &pairs);
-    let baseline = filled(Baseline::default(), &pairs);
-    let papaya = filled(Papaya::default(), &pairs);
     let (snapshot, asked) = (graph.snapshot(), &pairs[..1 << scale()]);
     let edges = baseline.count_edges(asked);
     let each =

@@ -18,14 +18,14 @@ pub(crate) trait Peer: Store {
 }
 
 impl Peer for Graph {
-    #[inline(always)]
+    #[inline]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         Self::has_edge(self, u, v)
     }
 }
 
 impl Peer for Baseline {
-    #[inline(always)]
+    #[inline]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         DashMap::get(&self.0, &u).is_some_and(|set| set.contains(&v))
     }
@@ -58,7 +58,7 @@ impl Store for Papaya {
 }
 
 impl Peer for Papaya {
-    #[inline(always)]
+    #[inline]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         self.0
             .pin()
