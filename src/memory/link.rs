@@ -42,7 +42,7 @@ impl<T> Link<T> {
     }
 
     fn arc(&self) -> Option<ManuallyDrop<Arc<T>>> {
-        let target = self.0.load(Ordering::Acquire);
+        let target = self.address();
         // SAFETY: the pointer came from `Arc::into_raw`, and its count is not given up here.
         (!target.is_null()).then(|| ManuallyDrop::new(unsafe { Arc::from_raw(target) }))
     }

@@ -109,11 +109,8 @@ impl<'a, V, E> Lookup<'a, V, E> {
 
     #[inline(never)]
     pub(super) fn search(&self, id: Hashed) -> Result<Located, Abandoned> {
-        let shard = self.partition.owner(id);
-        Ok((
-            shard,
-            self.retry(|| self.views[shard.get()].map.glimpse(id))?,
-        ))
+        let (shard, view) = self.owner(id);
+        Ok((shard, self.retry(|| view.map.glimpse(id))?))
     }
 
     #[inline(always)]

@@ -161,11 +161,24 @@ impl<V: Value, E: Value> Shared<V, E> {
         self.bulletin.epoch() + 1
     }
 
-    /// That epoch, and the place in the total order of its batch that so many others come before.
+    /// The batches and single calls committed.
     #[inline]
-    fn next_place(&self, state: &CommitState<V, E>, before: usize) -> (u64, u64) {
-        let epoch = self.next_epoch();
-        (epoch, epoch.wrapping_add(state.lead) + before as u64)
+    fn sequence(&self, state: &CommitState<V, E>) -> u64 {
+        self.bulletin.epoch().wrapping_add(state.lead)
+    }
+
+    /// Ends an epoch of these batches, and gives each its place in the total order.
+    #[inline(always)]
+    fn publish_batches(
+        &self,
+        state: &mut CommitState<V, E>,
+        receipts: &mut [Receipt],
+        tally: Tally,
+    ) {
+        for (receipt, sequence) in receipts.iter_mut().zip(self.sequence(state) + 1..) {
+            (receipt.epoch, receipt.sequence) = (self.next_epoch(), sequence);
+        }
+        self.publish(state, receipts.len(), tally);
     }
 
     /// Under the commit lock: the ends that are still known. What publishing will write for them is
@@ -201,8 +214,9 @@ impl<V: Value, E: Value> Shared<V, E> {
             state.shards.settle(self.next_epoch());
         });
         if applied.is_ok() {
-            (receipt.epoch, receipt.sequence) = self.next_place(&state, 0);
-            self.publish(&mut state, 1, Tally::of_batches(slice::from_ref(&receipt)));
+            let receipts = slice::from_mut(&mut receipt);
+            let tally = Tally::of_batches(receipts);
+            self.publish_batches(&mut state, receipts, tally);
         }
         self.unlock(state, drop);
         applied.map(|()| receipt)
@@ -216,13 +230,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         workers: &Workers,
     ) -> Result<Vec<Receipt>, StoreError> {
         let (start, health) = (Instant::now(), &self.live.health);
-        let receipt = |(epoch, sequence)| Receipt {
-            epoch,
-            sequence,
-            ..Receipt::default()
-        };
-        let places = (0..batches.len()).map(|at| self.next_place(state, at));
-        let mut receipts: Vec<_> = places.map(receipt).collect();
+        let mut receipts = vec![Receipt::default(); batches.len()];
         let parallel_time = health.contain(|| self.apply(state, batches, &mut receipts, workers));
         batches
             .iter_mut()
@@ -232,7 +240,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut tally = Tally::of_batches(&receipts);
         tally.commit_time = start.elapsed();
         tally.serial_time = tally.commit_time.saturating_sub(parallel_time);
-        self.publish(state, receipts.len(), tally);
+        self.publish_batches(state, &mut receipts, tally);
         Ok(receipts)
     }
 
@@ -344,7 +352,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let snapshot = Snapshot::new(Frozen {
             graph: self.id,
             summary: self.summary(),
-            sequence: self.bulletin.epoch().wrapping_add(state.lead),
+            sequence: self.sequence(state),
             partition: self.live.partition,
             shards: state
                 .shards
