@@ -36,9 +36,29 @@ pub(crate) fn thread_number() -> usize {
     static GIVEN: AtomicUsize = AtomicUsize::new(0);
     thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
     if NUMBER.get() == 0 {
+        hint::cold_path();
         NUMBER.set(GIVEN.fetch_add(1, Ordering::Relaxed).wrapping_add(1));
     }
     NUMBER.get()
+}
+
+/// A prime, so that a loop over several graphs does not credit all its reads to one.
+pub(crate) const READS_PER_TALLY: usize = 1021;
+
+thread_local!(static READS: Cell<usize> = const { Cell::new(0) });
+
+/// Counts so many reads on this thread. Now and then it gives all since the last time, whatever they were of.
+#[inline(always)]
+pub(crate) fn tally_reads(reads: usize) -> Option<usize> {
+    READS.set(READS.get() + reads);
+    (READS.get() >= READS_PER_TALLY).then(|| READS.take())
+}
+
+/// Counts one read, and tells whether [`tally_reads`] has something to give.
+#[inline(always)]
+pub(crate) fn count_read() -> bool {
+    READS.set(READS.get() + 1);
+    READS.get() >= READS_PER_TALLY
 }
 
 /// About ten microseconds of spinning, which outlasts a window of halves or the rebuilding of a table.

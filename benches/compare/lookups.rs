@@ -5,7 +5,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
-use shardgraph::Graph;
+use shardgraph::{Graph, Snapshot};
 
 use crate::peers::{Papaya, Peer};
 use crate::report::Target::{self, AtLeast, AtMost};
@@ -15,11 +15,18 @@ use crate::workload::{Pair, Workload, scramble};
 
 const READ_PERIOD: Duration = Duration::from_micros(10);
 
-fn filled<S: Store>(store: S, pairs: &[Pair]) -> S {
+pub(crate) fn filled<S: Store>(store: S, pairs: &[Pair]) -> S {
     store.ingest(Workload::Rmat, pairs, 2);
     store
 }
 
+pub(crate) fn drawn_evenly(snapshot: &Snapshot) -> Vec<u64> {
+    let vertices: Vec<_> = snapshot.vertices().collect();
+    let draw = |at| vertices[scramble(at) as usize % vertices.len()];
+    (0..200_000).map(draw).collect()
+}
+
+/// Shortcuts are made during the first round, so the medians are with them.
 pub(crate) fn idle() {
     let pairs = Workload::Rmat.pairs();
     let (baseline, papaya) = (
@@ -74,9 +81,7 @@ pub(crate) fn idle() {
         AtLeast(3.0),
     );
 
-    let vertices: Vec<_> = snapshot.vertices().collect();
-    let draw = |at| vertices[scramble(at) as usize % vertices.len()];
-    let drawn: Vec<_> = (0..200_000).map(draw).collect();
+    let drawn = drawn_evenly(&snapshot);
     let each = |sum: &dyn Fn() -> u64| seconds(sum) / drawn.len() as f64;
     let set = |v| baseline.0.get(v).expect("both have the vertex");
     let times = alternate([

@@ -12,6 +12,7 @@ mod peers;
 mod plot;
 mod reads;
 mod report;
+mod shortcuts;
 mod stores;
 mod trial;
 mod workload;
@@ -19,13 +20,14 @@ mod writes;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 14] = [
+const SECTIONS: [(&str, fn()); 15] = [
     ("ingestion", ingestion::against_the_baseline),
     ("memory", ingestion::memory),
     ("shapes", ingestion::shapes),
     ("cores", ingestion::cores),
     ("large", ingestion::large),
     ("idle", lookups::idle),
+    ("shortcuts", shortcuts::costs),
     ("beside", lookups::beside_ingestion),
     ("epochs", lookups::whole_epochs),
     ("writes", writes::small),

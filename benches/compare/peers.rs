@@ -11,6 +11,10 @@ use crate::workload::{Change, Pair, Workload};
 pub(crate) trait Peer: Store {
     fn has_edge(&self, u: u64, v: u64) -> bool;
 
+    fn insert_edge(&self, u: u64, v: u64) {
+        self.produce(Workload::Rmat, &[(u, v)]);
+    }
+
     /// How many of the pairs are edges, asked one by one.
     fn count_edges(&self, pairs: &[Pair]) -> usize {
         pairs.iter().filter(|&&(u, v)| self.has_edge(u, v)).count()
@@ -21,6 +25,11 @@ impl Peer for Graph {
     #[inline]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         Self::has_edge(self, u, v)
+    }
+
+    fn insert_edge(&self, u: u64, v: u64) {
+        // Self loops are refused.
+        _ = Self::insert_edge(self, u, v);
     }
 }
 

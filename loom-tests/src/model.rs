@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, Once};
 use std::{panic, process};
 
 use crate::ingest::{Engine, Settings, ThreadPool};
-use crate::shard::Partition;
+use crate::shard::{Partition, Policy};
 use crate::sync::{building, reset_shard_words};
 use crate::{Graph, Value, VertexId};
 
@@ -138,6 +138,7 @@ impl Model {
             direct_below: if self.direct { usize::MAX } else { 0 },
             serial_below: if self.parallel { 0 } else { usize::MAX },
             reader_stripes: 1,
+            shortcuts: Policy::Always,
             batch_size: 8,
             queue_capacity: self.queue_capacity,
             vertex_limit: usize::MAX,

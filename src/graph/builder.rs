@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::handle::{Graph, expect};
 use crate::error::BuildError;
 use crate::ingest::{Engine, Settings, ThreadPool};
-use crate::shard::MAX_SHARDS;
+use crate::shard::{MAX_SHARDS, Policy};
 use crate::update::Value;
 
 /// Enough that a thread that ends its shard early finds another, and that a shard's vertex records
@@ -61,6 +61,8 @@ struct Choices {
     batch_size: Option<usize>,
     queue_capacity: Option<usize>,
     vertex_limit: Option<usize>,
+    /// `None` for on demand.
+    shortcuts: Option<Policy>,
 }
 
 impl<V, E> GraphBuilder<V, E> {
@@ -102,6 +104,22 @@ impl<V, E> GraphBuilder<V, E> {
     /// of just under 2^32 divided by the shard count rounded up to a power of two.
     pub fn vertex_limit(mut self, vertices_per_shard: usize) -> Self {
         self.choices.vertex_limit = Some(vertices_per_shard);
+        self
+    }
+
+    /// Whether the graph, and each of its snapshots, may spend 58 bytes per vertex on making `has_edge`,
+    /// `degree` and their forms for slices faster. They do by default, once they have served a read for each
+    /// vertex, if they have 16,384 vertices and eight times as many edges. The graph gives the memory back
+    /// when it gets more than one update for every eight reads and core.
+    pub fn shortcuts(mut self, allowed: bool) -> Self {
+        self.choices.shortcuts = (!allowed).then_some(Policy::Never);
+        self
+    }
+
+    /// Makes shortcuts whatever they cost, unless they are not allowed, so that they can be checked.
+    #[cfg(feature = "stress")]
+    pub(crate) fn eager_shortcuts(mut self) -> Self {
+        self.choices.shortcuts.get_or_insert(Policy::Always);
         self
     }
 
@@ -174,6 +192,7 @@ impl Choices {
             // The passes cost something for each pair of shards.
             serial_below: SERIAL_BELOW.max(shards * shards / 32),
             reader_stripes: (2 * cores).min(MAX_READER_STRIPES),
+            shortcuts: self.shortcuts.unwrap_or(Policy::OnDemand { cores }),
             seed: RandomState::new().hash_one(0),
         };
         Ok((settings, threads))

@@ -5,7 +5,7 @@ use crate::error::StoreError;
 use crate::merge::{DegreeClass, DegreeHistogram, Summary, TopDegree};
 use crate::shard::{Abandoned, DenseIndex, Direction, Lookup, Vertex};
 use crate::snapshot::{Edge, Snapshot};
-use crate::sync::block_on;
+use crate::sync::{block_on, count_read};
 use crate::update::{Value, VertexId};
 
 /// Reads of one whole epoch.
@@ -153,13 +153,15 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// The number of incoming, outgoing and undirected edges; two opposite arcs count 2.
     #[must_use]
     pub fn degree(&self, v: VertexId) -> Option<usize> {
-        self.read(|lookup| lookup.count(v, &Direction::ALL))
+        self.engine.count_reads(1);
+        self.read(|lookup| lookup.degree(v))
     }
 
     /// [`degree`](Self::degree) for each vertex, faster, as their cache misses overlap.
     /// Each answer is a point read of its own.
     #[must_use]
     pub fn degrees(&self, vertices: &[VertexId]) -> Vec<Option<usize>> {
+        self.engine.count_reads(vertices.len());
         self.read(|lookup| lookup.degrees(vertices))
     }
 
@@ -191,16 +193,24 @@ impl<V: Value, E: Value> Graph<V, E> {
     #[must_use]
     #[inline(always)]
     pub fn has_edge(&self, u: VertexId, v: VertexId) -> bool {
-        self.reaches(u, v, &Direction::FORWARD)
+        let live = &self.engine.shared.live;
+        let at_once = (!count_read()).then(
+            #[inline(always)]
+            || live.has_edge_at_once(u, v),
+        );
+        at_once
+            .flatten()
+            .unwrap_or_else(|| self.look_for_edge(u, v))
     }
 
-    #[inline(always)]
-    fn reaches(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
+    #[inline(never)]
+    fn look_for_edge(&self, u: VertexId, v: VertexId) -> bool {
+        self.engine.count_reads(0);
         let glanced = self.engine.shared.live.glance(
             #[inline(always)]
-            |lookup| lookup.glance(u, v, directions),
+            |lookup| lookup.glance_at_edge(u, v),
         );
-        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, directions))
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, &Direction::FORWARD))
     }
 
     #[cold]
@@ -218,13 +228,18 @@ impl<V: Value, E: Value> Graph<V, E> {
     /// ```
     #[must_use]
     pub fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Vec<bool> {
+        self.engine.count_reads(pairs.len());
         self.read(|lookup| lookup.has_edges(pairs))
     }
 
     /// Whether anything joins the two.
     #[must_use]
     pub fn are_adjacent(&self, u: VertexId, v: VertexId) -> bool {
-        self.reaches(u, v, &Direction::ALL)
+        let glanced = self.engine.shared.live.glance(
+            #[inline(always)]
+            |lookup| lookup.glance(u, v, &Direction::ALL),
+        );
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, &Direction::ALL))
     }
 
     /// Lists a vertex's neighbours, each with an item. The ids are looked up once the page has been

@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use crate::error::StoreError;
 use crate::health::Health;
-use crate::memory::{Link, Readers};
-use crate::shard::{Abandoned, LiveViews, Lookup, Partition};
+use crate::memory::{Link, Pin, Readers};
+use crate::shard::{Abandoned, LiveViews, Lookup, Partition, Shortcuts};
+use crate::update::VertexId;
 
 pub(crate) struct Live<V, E> {
     pub(super) partition: Partition,
     pub(crate) health: Health,
     pub(super) readers: Arc<Readers>,
     views: Link<LiveViews<V, E>>,
+    shortcuts: Link<Shortcuts>,
 }
 
 /// Replaced views, and the shards that keep their garbage. Dropping this waits for their readers.
@@ -36,7 +38,16 @@ impl<V, E> Live<V, E> {
             health: Health::new(),
             readers,
             views: Link::new(views),
+            shortcuts: Link::default(),
         }
+    }
+
+    #[inline(always)]
+    fn lookup<'a>(&'a self, pin: &'a Pin<'_>) -> Lookup<'a, V, E> {
+        // In this order. Shortcuts are suspended before their views are superseded, so older ones do no harm.
+        let shortcuts = self.shortcuts.get();
+        let views = self.views.get().expect("there are always views");
+        Lookup::live(&self.partition, views, shortcuts, &self.health, pin)
     }
 
     #[inline(always)]
@@ -45,23 +56,34 @@ impl<V, E> Live<V, E> {
         read: impl FnOnce(&Lookup<'_, V, E>) -> Result<T, Abandoned>,
     ) -> Result<T, StoreError> {
         self.health.check_not_failed()?;
-        let pin = self.readers.pin();
-        let views = self.views.get().expect("there are always views");
-        read(&Lookup::live(&self.partition, views, &self.health, &pin))
-            .map_err(|Abandoned| self.health.error())
+        read(&self.lookup(&self.readers.pin())).map_err(|Abandoned| self.health.error())
     }
 
     /// A first attempt at a [`read`](Self::read), which gives up where that would wait or fail.
     #[inline(always)]
     pub(crate) fn glance<T>(&self, read: impl FnOnce(&Lookup<'_, V, E>) -> Option<T>) -> Option<T> {
         (!self.health.has_failed()).then_some(())?;
-        let (pin, partition) = (self.readers.pin(), self.partition);
-        read(&Lookup::live(
-            &partition,
-            self.views.get()?,
-            &self.health,
-            &pin,
-        ))
+        read(&self.lookup(&self.readers.pin()))
+    }
+
+    /// Whether u–v or u→v exists, if shortcuts tell at once.
+    #[inline(always)]
+    pub(crate) fn has_edge_at_once(&self, u: VertexId, v: VertexId) -> Option<bool> {
+        (self.shortcuts.is_some() && !self.health.has_failed()).then_some(())?;
+        let _pin = self.readers.pin();
+        // SAFETY: they are reached under the pin.
+        unsafe { self.shortcuts.get()?.has_edge(u, v, true) }
+    }
+
+    /// Gives readers other shortcuts, or none, and returns the old ones.
+    ///
+    /// # Safety
+    /// The caller must hold the commit lock, and keep the result until the readers have left. The new
+    /// shortcuts must be true of the shards whenever their version is not being written.
+    #[must_use]
+    pub(super) unsafe fn replace_shortcuts(&self, new: Link<Shortcuts>) -> Link<Shortcuts> {
+        // SAFETY: the link is borrowed only under a pin.
+        unsafe { self.shortcuts.replace(new) }
     }
 
     /// Sends readers to other views, all at once, so that none follows an index of one set of shards

@@ -1,5 +1,7 @@
 //! What a store is started with.
 
+use crate::shard::Policy;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
     pub(crate) shards: usize,
@@ -12,6 +14,7 @@ pub(crate) struct Settings {
     pub(crate) serial_below: usize,
     /// The counters that point reads are spread over.
     pub(crate) reader_stripes: usize,
+    pub(crate) shortcuts: Policy,
     /// Keys the partition and the salts.
     pub(crate) seed: u64,
 }

@@ -35,6 +35,12 @@ impl<T> Link<T> {
         unsafe { self.0.load(Ordering::Acquire).as_ref() }
     }
 
+    /// Whether it has a target just now. This borrows nothing.
+    #[inline(always)]
+    pub(crate) fn is_some(&self) -> bool {
+        !self.0.load(Ordering::Relaxed).is_null()
+    }
+
     /// Null without a target.
     #[inline]
     pub(super) fn address(&self) -> *mut T {

@@ -36,6 +36,6 @@ pub(crate) use link::Link;
 pub(crate) use paged::{Paged, Pages};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
-pub(crate) use vector::first_candidate;
+pub(crate) use vector::{first_candidate, first_equal};
 pub(crate) use version::{Lease, Stamp, Version};
 pub(crate) use wide::Wide;

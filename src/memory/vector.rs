@@ -46,10 +46,11 @@ pub(super) mod sse2 {
     }
 
     #[inline(always)]
-    pub(super) fn equal(words: &[super::AtomicU32; 5], wanted: u32) -> u32 {
+    pub(super) fn equal<const N: usize>(words: &[super::AtomicU32; N], key: u64) -> u32 {
         // SAFETY: the target has SSE2.
         unsafe {
-            let equal = _mm_cmpeq_epi32(load::<0, _>(words), _mm_set1_epi32(wanted.cast_signed()));
+            let high = _mm_shuffle_epi32::<0b01_01_01_01>(_mm_cvtsi64_si128(key.cast_signed()));
+            let equal = _mm_cmpeq_epi32(load::<0, _>(words), high);
             _mm_movemask_ps(_mm_castsi128_ps(equal)).cast_unsigned()
         }
     }
@@ -63,7 +64,8 @@ mod portable {
     use std::sync::atomic::Ordering::Relaxed;
 
     #[inline(always)]
-    pub(super) fn equal(words: &[super::AtomicU32; 5], wanted: u32) -> u32 {
+    pub(super) fn equal<const N: usize>(words: &[super::AtomicU32; N], key: u64) -> u32 {
+        let wanted = (key >> u32::BITS) as u32;
         (0..4).fold(0, |found, at| {
             found | u32::from(words[at].load(Relaxed) == wanted) << at
         })
@@ -75,10 +77,18 @@ use portable::equal;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(miri)))]
 use sse2::equal;
 
-/// The first of five words that can be `wanted`: the last, if none of the others is. It has no branch.
+/// The first of four words that is the high half of `key`.
 #[inline(always)]
-pub(crate) fn first_candidate(words: &[AtomicU32; 5], wanted: u32) -> usize {
-    (equal(words, wanted) | 1 << 4).trailing_zeros() as usize
+pub(crate) fn first_equal(words: &[AtomicU32; 4], key: u64) -> Option<usize> {
+    let lanes = equal(words, key);
+    (lanes != 0).then(|| lanes.trailing_zeros() as usize)
+}
+
+/// The first of five words that can be the high half of `key`: the last, if none of the others is. It has no
+/// branch.
+#[inline(always)]
+pub(crate) fn first_candidate(words: &[AtomicU32; 5], key: u64) -> usize {
+    (equal(words, key) | 1 << 4).trailing_zeros() as usize
 }
 
 #[cfg(test)]
@@ -89,10 +99,12 @@ mod tests {
     fn the_first_candidate_is_the_first_equal_word_or_the_last() {
         for pattern in 0..1_u32 << 5 {
             let word = |at: usize| u32::MAX - (pattern >> at & 1);
-            let words = std::array::from_fn(|at| AtomicU32::new(word(at)));
+            let words: [_; 5] = std::array::from_fn(|at| AtomicU32::new(word(at)));
             let first = (0..5).find(|&at| word(at) == u32::MAX);
-            assert_eq!(first_candidate(&words, u32::MAX), first.unwrap_or(4));
-            assert_eq!(equal(&words, u32::MAX), portable::equal(&words, u32::MAX));
+            let (key, four) = (u64::MAX - 1, words.first_chunk().unwrap());
+            assert_eq!(first_candidate(&words, key), first.unwrap_or(4));
+            assert_eq!(first_equal(four, key), first.filter(|&at| at < 4));
+            assert_eq!(equal(&words, key), portable::equal(&words, key));
         }
     }
 }

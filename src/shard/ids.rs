@@ -110,7 +110,7 @@ impl Row {
     /// with an earlier entry.
     #[inline(always)]
     pub(super) fn glance(&self, id: Hashed) -> Option<Slot> {
-        let at = first_candidate(&self.highs, id.high());
+        let at = first_candidate(&self.highs, id.0);
         (self.highs[at].load(Relaxed) == id.high()).then_some(())?;
         // Where the low halves differ, this is larger than any slot.
         let slot = (self.rests[at].load(Relaxed) ^ u64::from(id.low())).rotate_left(u32::BITS);
@@ -120,7 +120,7 @@ impl Row {
     /// The same without a branch, for a loop over many ids.
     #[inline(always)]
     pub(super) fn glance_evenly(&self, id: Hashed) -> Slot {
-        let (held, slot) = self.entry(first_candidate(&self.highs, id.high()));
+        let (held, slot) = self.entry(first_candidate(&self.highs, id.0));
         std::hint::select_unpredictable(held == id, slot, Slot::NONE)
     }
 

@@ -11,6 +11,7 @@ use super::direction::Direction;
 use super::numbers::{DenseIndex, ShardId, Slot};
 use super::page::Glimpse;
 use super::partition::{Hashed, Partition};
+use super::shortcuts::Shortcuts;
 use super::vertex::Vertex;
 use super::view::{LiveViews, Spot, View};
 use crate::health::Health;
@@ -23,6 +24,9 @@ use crate::update::VertexId;
 pub(crate) struct Abandoned;
 
 pub(crate) type Located = (ShardId, Slot);
+
+/// A record, if there is one, and the key to look for there.
+pub(super) type Search<'a, V, E> = (Option<Spot<'a, V, E>>, DenseIndex);
 
 #[cold]
 #[inline(never)]
@@ -44,32 +48,42 @@ pub(crate) struct Lookup<'a, V, E> {
     pub(super) partition: &'a Partition,
     /// One for each shard, so never none.
     pub(super) views: &'a [View<V, E>],
+    pub(super) shortcuts: Option<&'a Shortcuts>,
     /// `None` for views that no longer change.
     health: Option<&'a Health>,
 }
 
 impl<'a, V, E> Lookup<'a, V, E> {
-    /// The pin must be of the readers that the views' shards wait for.
+    /// The pin must be of the readers that the views' shards wait for. The shortcuts must be of those shards, or
+    /// suspended for good.
     #[inline(always)]
     pub(crate) fn live(
         partition: &'a Partition,
         views: &'a LiveViews<V, E>,
+        shortcuts: Option<&'a Shortcuts>,
         health: &'a Health,
         _: &'a Pin<'_>,
     ) -> Self {
         Self {
             partition,
             views: &views.0,
+            shortcuts,
             health: Some(health),
         }
     }
 
+    /// The shortcuts must have been filled from these views.
     #[inline(always)]
-    pub(crate) fn frozen(partition: &'a Partition, views: &'a [View<V, E>]) -> Self {
+    pub(crate) fn frozen(
+        partition: &'a Partition,
+        views: &'a [View<V, E>],
+        shortcuts: Option<&'a Shortcuts>,
+    ) -> Self {
         assert!(!views.is_empty());
         Self {
             partition,
             views,
+            shortcuts,
             health: None,
         }
     }
@@ -202,10 +216,16 @@ impl<'a, V, E> Lookup<'a, V, E> {
         v: VertexId,
         directions: &[Direction],
     ) -> Option<bool> {
+        let (spot, key) = self.search_at_home(u, v)?;
+        self.record(spot)?.glance(directions, key)
+    }
+
+    /// Where to look for which key, if both ids are [at home](Self::at_home).
+    #[inline(always)]
+    pub(super) fn search_at_home(&self, u: VertexId, v: VertexId) -> Option<Search<'a, V, E>> {
         let (u, v) = (self.partition.hash(u), self.partition.hash(v));
         let (((_, slot), view), (v, _)) = (self.at_home(u)?, self.at_home(v)?);
-        self.record(view.spot(slot))?
-            .glance(directions, self.index(v))
+        Some((view.spot(slot), self.index(v)))
     }
 
     /// Reads a vertex at leisure, values included. The writer copies the page if it needs it meanwhile.

@@ -5,24 +5,21 @@ use std::hint::black_box;
 use arrayvec::ArrayVec;
 
 use super::direction::Direction;
-use super::lookup::{Abandoned, Located, Lookup};
-use super::numbers::{DenseIndex, Slot};
+use super::lookup::{Abandoned, Located, Lookup, Search};
+use super::numbers::Slot;
 use super::view::{Spot, View};
 use crate::memory::{prefetch, prefetch_bulk, prefetch_write};
 use crate::update::VertexId;
 
 /// The ids that go through each stage together.
-const WINDOW: usize = 128;
+pub(super) const WINDOW: usize = 128;
 
-type Window<T> = ArrayVec<T, WINDOW>;
-
-/// A record, if there is one, and the key to look for there.
-type Search<'a, V, E> = (Option<Spot<'a, V, E>>, DenseIndex);
+pub(super) type Window<T> = ArrayVec<T, WINDOW>;
 
 impl<'a, V, E> Lookup<'a, V, E> {
     /// Fills an empty list with where each of the ids is.
     #[inline(always)]
-    fn locate_all(
+    pub(super) fn locate_all(
         &self,
         ids: impl Iterator<Item = VertexId>,
         located: &mut Window<Located>,
@@ -50,7 +47,7 @@ impl<'a, V, E> Lookup<'a, V, E> {
 
     /// Where a vertex's record is, which it starts loading.
     #[inline(always)]
-    fn request_record(&self, vertex: Located, write: bool) -> Option<Spot<'a, V, E>> {
+    pub(super) fn request_record(&self, vertex: Located, write: bool) -> Option<Spot<'a, V, E>> {
         self.page(vertex)
             .inspect(|&(page, at)| page.prefetch(at, write))
     }
@@ -72,7 +69,10 @@ impl<'a, V, E> Lookup<'a, V, E> {
     }
 
     /// [`Lookup::count`] in all directions, for each vertex.
-    pub(crate) fn degrees(&self, vertices: &[VertexId]) -> Result<Vec<Option<usize>>, Abandoned> {
+    pub(super) fn degrees_by_records(
+        &self,
+        vertices: &[VertexId],
+    ) -> Result<Vec<Option<usize>>, Abandoned> {
         let mut degrees = Vec::with_capacity(vertices.len());
         for window in vertices.chunks(WINDOW) {
             let (mut located, mut spots) = (Window::new(), Window::new());
@@ -88,7 +88,10 @@ impl<'a, V, E> Lookup<'a, V, E> {
     }
 
     /// Whether u–v or u→v exists, for each pair.
-    pub(crate) fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Result<Vec<bool>, Abandoned> {
+    pub(super) fn has_edges_by_records(
+        &self,
+        pairs: &[(VertexId, VertexId)],
+    ) -> Result<Vec<bool>, Abandoned> {
         let mut answers = Vec::with_capacity(pairs.len());
         for window in pairs.chunks(WINDOW / 2) {
             let (mut located, mut searches) = (Window::new(), Window::new());

@@ -10,7 +10,7 @@ use std::cell::UnsafeCell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::adjacency::Set;
+use super::adjacency::{Handle, Set};
 use super::direction::Direction;
 use super::numbers::DenseIndex;
 use crate::memory::{Edit, Garbage, Line, Stamp, Version, prefetch, prefetch_write};
@@ -196,6 +196,18 @@ impl<'a, V, E> Glimpse<'a, V, E> {
             len(Direction::Outgoing, &arcs.outgoing) + len(Direction::Incoming, &arcs.incoming)
         });
         (undirected.is_marked()).then_some(len(Direction::Undirected, undirected) + arcs)
+    }
+
+    /// If the vertex exists: its degree, and the handle of the set with all edges that lead away, if one has them.
+    #[inline(always)]
+    pub(super) fn outline(&self) -> Option<(usize, Handle)> {
+        let undirected = self.page.undirected(self.at);
+        let table = match self.page.arcs(self.at).map(|arcs| &arcs.outgoing) {
+            Some(outgoing) if outgoing.len() > 0 && undirected.len() > 0 => Handle::NONE,
+            Some(outgoing) if outgoing.len() > 0 => outgoing.handle(),
+            _ => undirected.handle(),
+        };
+        Some((self.count(&Direction::ALL)?, table))
     }
 
     /// Whether there is an undirected edge to `other`, or an arc in one of these directions; `None` if the

@@ -7,7 +7,7 @@ use crate::update::VertexId;
 pub(crate) const MAX_SHARDS: usize = 1024;
 
 /// An odd number with well mixed bits: 2^64 over the golden ratio.
-const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
+pub(super) const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A vertex id, scrambled one to one, so that it can stand for the id and is computed only once.
 /// The high half picks the shard, and the low half the place in its id map.

@@ -8,8 +8,10 @@ use rayon::prelude::*;
 use super::dense::Dense;
 use super::edge::Edge;
 use super::neighbor_ids::NeighborIds;
+use super::shortcuts::LazyShortcuts;
 use crate::merge::Summary;
 use crate::shard::{Direction, Lookup, Partition, Vertex, View};
+use crate::sync::tally_reads;
 use crate::update::{Value, VertexId};
 
 /// Why no lookup in a snapshot is abandoned.
@@ -44,6 +46,7 @@ pub(crate) struct Frozen<V, E> {
     pub(crate) sequence: u64,
     pub(crate) partition: Partition,
     pub(crate) shards: Vec<View<V, E>>,
+    pub(crate) shortcuts: LazyShortcuts,
 }
 
 /// Finds a snapshot while somebody else holds it.
@@ -144,7 +147,7 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     #[must_use]
     #[inline]
     pub fn degree(&self, v: VertexId) -> Option<usize> {
-        self.find(v).map(Vertex::degree)
+        self.lookup_for(1).degree(v).expect(UNWRITTEN)
     }
 
     /// The number of arcs that end at the vertex.
@@ -172,18 +175,36 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     #[must_use]
     #[inline(always)]
     pub fn has_edge(&self, u: VertexId, v: VertexId) -> bool {
-        self.reaches(u, v, &Direction::FORWARD)
+        let at_once = self.lookup().has_edge_at_once(u, v);
+        at_once.unwrap_or_else(|| self.look_for_edge(u, v))
+    }
+
+    #[inline(never)]
+    fn look_for_edge(&self, u: VertexId, v: VertexId) -> bool {
+        let glanced = self.lookup_for(1).glance_at_edge(u, v);
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, &Direction::FORWARD))
     }
 
     #[inline(always)]
     fn lookup(&self) -> Lookup<'_, V, E> {
-        Lookup::frozen(&self.0.partition, &self.0.shards)
+        Lookup::frozen(&self.0.partition, &self.0.shards, self.0.shortcuts.get())
     }
 
+    /// A lookup for so many reads that can take shortcuts.
     #[inline(always)]
-    fn reaches(&self, u: VertexId, v: VertexId, directions: &[Direction]) -> bool {
-        let glanced = self.lookup().glance(u, v, directions);
-        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, directions))
+    fn lookup_for(&self, reads: usize) -> Lookup<'_, V, E> {
+        if self.0.shortcuts.get().is_none()
+            && let Some(reads) = tally_reads(reads)
+        {
+            self.note_reads(reads);
+        }
+        self.lookup()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn note_reads(&self, reads: usize) {
+        (self.0.shortcuts).note(reads, &self.0.summary, &self.lookup());
     }
 
     #[cold]
@@ -195,19 +216,24 @@ impl<V: Value, E: Value> Snapshot<V, E> {
     /// [`has_edge`](Self::has_edge) for each pair, several times faster, as their cache misses overlap.
     #[must_use]
     pub fn has_edges(&self, pairs: &[(VertexId, VertexId)]) -> Vec<bool> {
-        self.lookup().has_edges(pairs).expect(UNWRITTEN)
+        self.lookup_for(pairs.len())
+            .has_edges(pairs)
+            .expect(UNWRITTEN)
     }
 
     /// [`degree`](Self::degree) for each vertex, several times faster, as their cache misses overlap.
     #[must_use]
     pub fn degrees(&self, vertices: &[VertexId]) -> Vec<Option<usize>> {
-        self.lookup().degrees(vertices).expect(UNWRITTEN)
+        self.lookup_for(vertices.len())
+            .degrees(vertices)
+            .expect(UNWRITTEN)
     }
 
     /// Whether anything joins the two.
     #[must_use]
     pub fn are_adjacent(&self, u: VertexId, v: VertexId) -> bool {
-        self.reaches(u, v, &Direction::ALL)
+        let glanced = self.lookup().glance(u, v, &Direction::ALL);
+        glanced.unwrap_or_else(|| self.reaches_patiently(u, v, &Direction::ALL))
     }
 
     /// Every vertex that anything joins to this one, once.

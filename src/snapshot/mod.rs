@@ -9,6 +9,7 @@ mod frozen;
 mod neighbor_ids;
 #[cfg(any(feature = "io", feature = "petgraph08"))]
 mod ranking;
+mod shortcuts;
 
 pub use changes::Changes;
 pub use dense::Dense;
@@ -18,3 +19,4 @@ pub use frozen::Snapshot;
 pub(crate) use frozen::{Frozen, WeakSnapshot};
 #[cfg(any(feature = "io", feature = "petgraph08"))]
 pub(crate) use ranking::Ranking;
+pub(crate) use shortcuts::LazyShortcuts;

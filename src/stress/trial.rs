@@ -38,7 +38,11 @@ pub fn run(
     settings.validate()?;
     // One more than any batch, so that a writer sends each whole, at its flush.
     let batch_size = settings.batch + threads::MAX_OVERSHOOT + 1;
-    let builder = builder.threads(settings.threads);
+    let mut builder = builder.threads(settings.threads);
+    // Under so many writes a graph would make none. Reads that meet a commit still go the usual way.
+    if settings.check {
+        builder = builder.eager_shortcuts();
+    }
     let graph = builder.batch_size(batch_size).build()?;
     let board = Board::new(settings, graph);
     let start = Instant::now();

@@ -43,6 +43,17 @@ pub(crate) fn thread_number() -> usize {
     0
 }
 
+pub(crate) const READS_PER_TALLY: usize = 1;
+
+/// A count would carry over from one run to the next. Scenarios ask for shortcuts outright.
+pub(crate) fn tally_reads(_: usize) -> Option<usize> {
+    None
+}
+
+pub(crate) fn count_read() -> bool {
+    false
+}
+
 pub(crate) fn back_off(_: &mut u32) {
     loom::thread::yield_now();
 }

@@ -115,6 +115,18 @@ impl Bulletin {
         self.summary.epoch()
     }
 
+    /// The updates committed. Without the commit lock, it may miss some of the last epoch's.
+    #[inline]
+    pub(super) fn updates(&self) -> u64 {
+        self.applied.load(Relaxed) + self.unchanged.load(Relaxed) + self.refused.load(Relaxed)
+    }
+
+    /// The vertices and the edges. Without the commit lock, they may be of different epochs.
+    #[inline]
+    pub(super) fn size(&self) -> [usize; 2] {
+        [self.summary.vertices(), self.summary.edges()]
+    }
+
     #[inline]
     pub(super) fn prefetch_counts(&self) {
         prefetch_write(&raw const self.version);

@@ -9,6 +9,7 @@ use super::rounds::Rounds;
 use super::shared::{CommitState, Shared};
 use crate::ingest::pool::{Job, Jobs};
 use crate::ingest::queue::{Batch, Next, Queue};
+use crate::shard::Blank;
 use crate::sync::{Ordering, Workers, unlock_fairly};
 use crate::update::Value;
 
@@ -24,6 +25,16 @@ pub(crate) struct Committer<V, E> {
     /// How many waiting senders to wake if the queue stays empty. It doubles each time, so that
     /// wake-ups stay linear in the senders and any number of idle ones are soon passed.
     reinforcements: usize,
+    shortcuts: Making,
+}
+
+/// How far the committer has got with the shortcuts that readers have asked for.
+#[derive(Default)]
+enum Making {
+    #[default]
+    Nothing,
+    Blank(Blank),
+    Filling,
 }
 
 impl<V: Value, E: Value> Job for Committer<V, E> {
@@ -31,6 +42,9 @@ impl<V: Value, E: Value> Job for Committer<V, E> {
     fn run(mut self: Box<Self>, workers: &Workers) {
         let batches = self.take_batches();
         self.serve(batches, workers);
+        if self.make_shortcuts() {
+            return self.schedule();
+        }
         match Arc::clone(&self.queue).rest(self) {
             Next::Rest => {}
             Next::GoOn(committer) => committer.schedule(),
@@ -56,6 +70,7 @@ impl<V: Value, E: Value> Committer<V, E> {
             jobs,
             pace: Pace::default(),
             reinforcements: 1,
+            shortcuts: Making::Nothing,
         }));
     }
 
@@ -115,6 +130,31 @@ impl<V: Value, E: Value> Committer<V, E> {
         }
         answer_snapshots();
         self.pace.note_epoch(updates, took);
+    }
+
+    /// Takes a step towards shortcuts if they are wanted, and tells whether more are needed.
+    fn make_shortcuts(&mut self) -> bool {
+        let shared = &*self.shared;
+        self.shortcuts = match std::mem::take(&mut self.shortcuts) {
+            Making::Nothing if !shared.notes.take_wish() => return false,
+            _ if shared.live.health.check_open().is_err() => return false,
+            Making::Nothing => Blank::for_vertices(shared.summary().vertices)
+                .map_or(Making::Nothing, Making::Blank),
+            Making::Blank(blank) => blank.grow().map_or_else(Making::Blank, |empty| {
+                shared.state.lock().keeper.adopt(empty, &shared.notes);
+                Making::Filling
+            }),
+            Making::Filling => {
+                let mut state = shared.state.lock();
+                let goes_on = state.keeper.fill(&shared.live);
+                unlock_fairly(state);
+                if !goes_on {
+                    return false;
+                }
+                Making::Filling
+            }
+        };
+        true
     }
 
     /// Takes a snapshot if anybody wants one. The closure hands it out, and is for after the commit

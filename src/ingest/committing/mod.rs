@@ -7,6 +7,7 @@ mod committer;
 mod counters;
 mod extract;
 mod handover;
+mod keeper;
 mod pace;
 #[cfg(feature = "io")]
 mod restoring;

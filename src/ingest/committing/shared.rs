@@ -13,6 +13,7 @@ use crossbeam::utils::CachePadded;
 
 use super::bulletin::{Bulletin, Tally};
 use super::counters::Counters;
+use super::keeper::{Keeper, Notes};
 use super::rounds::{Passes, Rounds};
 use super::serial::Shards;
 use super::warming::{WARMED_AT_ONCE, Warmed};
@@ -25,7 +26,7 @@ use crate::ingest::waiting::Receipt;
 use crate::memory::Readers;
 use crate::merge::Summary;
 use crate::shard::{Located, Partition, Shard, ShardSettings};
-use crate::snapshot::{Frozen, Snapshot, WeakSnapshot};
+use crate::snapshot::{Frozen, LazyShortcuts, Snapshot, WeakSnapshot};
 use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently};
 use crate::update::{Update, Value};
 
@@ -35,6 +36,7 @@ pub(crate) struct CommitState<V, E> {
     /// The batches and single calls committed, less the epochs, so that an epoch of one leaves it alone. It
     /// wraps around.
     lead: u64,
+    pub(super) keeper: Keeper,
     pub(super) shards: Shards<V, E>,
     pub(super) rounds: Rounds<V, E>,
     snapshots: Vec<WeakSnapshot<V, E>>,
@@ -54,6 +56,7 @@ pub(crate) struct Shared<V, E> {
     pub(super) bulletin: Bulletin,
     /// Whether somebody has asked for a whole epoch since the committer last looked. Only a hint.
     pub(super) was_asked: CachePadded<AtomicBool>,
+    pub(super) notes: Notes,
 }
 
 impl<V, E> Shared<V, E> {
@@ -71,6 +74,7 @@ impl<V, E> Shared<V, E> {
         let (views, shards) = Shard::all(&shard_settings);
         let state = CommitState {
             lead: 0,
+            keeper: Keeper::default(),
             shards: Shards::new(partition, shards),
             rounds: Rounds::default(),
             snapshots: Vec::new(),
@@ -84,12 +88,18 @@ impl<V, E> Shared<V, E> {
             state: Mutex::new(state).into(),
             bulletin: Bulletin::new(settings.shards),
             was_asked: CachePadded::default(),
+            notes: Notes::new(settings.shortcuts),
         }
     }
 
     #[inline]
     pub(crate) fn summary(&self) -> Summary {
         self.bulletin.summary()
+    }
+
+    /// Notes so many point reads, and tells whether the committer should start on shortcuts.
+    pub(in crate::ingest) fn note_reads(&self, reads: usize) -> bool {
+        self.notes.note_reads(reads, &self.bulletin)
     }
 
     #[inline]
@@ -145,9 +155,20 @@ impl<V: Value, E: Value> Shared<V, E> {
         error
     }
 
+    /// Begins an epoch of these batches.
+    #[inline(always)]
+    pub(super) fn begin(&self, state: &mut CommitState<V, E>, batches: &[&[Update<V, E>]]) {
+        if state.keeper.is_busy() {
+            (state.keeper).suspend(batches, &self.live, &self.notes, &self.bulletin);
+        }
+    }
+
     /// Ends an epoch of so many batches, whose shards are settled.
     #[inline(always)]
     pub(super) fn publish(&self, state: &mut CommitState<V, E>, batches: usize, tally: Tally) {
+        if state.keeper.is_busy() {
+            state.keeper.resume(&self.live);
+        }
         if batches != 1 {
             state.lead = state.lead.wrapping_add(batches as u64).wrapping_sub(1);
         }
@@ -210,6 +231,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         self.prefetch_rest(&state);
         let mut receipt = Receipt::default();
         let applied = self.live.health.contain(|| {
+            self.begin(&mut state, &[updates]);
             state.apply_serially(updates, self.known(warmed), 0, &mut receipt);
             state.shards.settle(self.next_epoch());
         });
@@ -260,6 +282,7 @@ impl<V: Value, E: Value> Shared<V, E> {
             appended.map_err(|cause| health.fail(cause))?;
         }
         let batches: Vec<_> = batches.iter().map(|batch| &batch.updates[..]).collect();
+        self.begin(state, &batches);
         if batches.iter().map(|batch| batch.len()).sum::<usize>() < self.settings.serial_below {
             let mut warmed = Warmed::default();
             for (batch, receipt) in batches.iter().zip(receipts) {
@@ -316,7 +339,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         loop {
             // Only a run of small commits gets in the way twice, and between those the lock is free.
             let _held_off = (attempts > 0).then(|| self.state.try_lock());
-            if let Some(counters) = self.bulletin.counters(queued_batches) {
+            if let Some(mut counters) = self.bulletin.counters(queued_batches) {
+                counters.memory_bytes += self.notes.bytes();
                 return counters;
             }
             back_off(&mut attempts);
@@ -360,6 +384,7 @@ impl<V: Value, E: Value> Shared<V, E> {
                 .iter()
                 .map(|shard| shard.view().clone())
                 .collect(),
+            shortcuts: LazyShortcuts::new(self.settings.shortcuts),
         });
         if state.snapshots.len() == state.snapshots.capacity() {
             state.snapshots.retain(WeakSnapshot::is_held);

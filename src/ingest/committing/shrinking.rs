@@ -21,6 +21,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         for (at, digest) in digests.iter().enumerate() {
             state.shards.report(ShardId::new(at), digest);
         }
+        state.keeper.give_up(&self.live, &self.notes);
         let superseded = self.live.supersede(views, old);
         self.publish(&mut state, batches, Tally::default());
         if let Some(journal) = self.journal() {

@@ -25,7 +25,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         let warmed = Warmed::one(&self.live, &update);
         let mut state = self.lock_open()?;
         let known = self.known(&warmed);
-        let outcome = match complete(known.first()).filter(|_| is_plain_edge(&update)) {
+        let is_plain = is_plain_edge(&update) && !state.keeper.is_busy();
+        let outcome = match complete(known.first()).filter(|_| is_plain) {
             Some(ends) => self.live.health.contain(
                 #[inline(always)]
                 || self.commit_edge(&mut state, &update, ends),
@@ -78,6 +79,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         self.prefetch_rest(state);
         let (health, mut outcome) = (&self.live.health, Ok(false));
         let applied = health.contain(|| {
+            self.begin(state, &[slice::from_ref(&update)]);
             let shards = &mut state.shards;
             shards.apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
             shards.settle(self.next_epoch());

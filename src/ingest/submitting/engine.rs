@@ -17,7 +17,7 @@ use crate::ingest::queue::{Batch, Disconnected, Queue};
 use crate::ingest::settings::Settings;
 use crate::ingest::waiting::{Reply, Ticket};
 use crate::snapshot::Snapshot;
-use crate::sync::{Mutex, ThreadId, Workers, block_on, current_thread, lock_soon};
+use crate::sync::{Mutex, ThreadId, Workers, block_on, current_thread, lock_soon, tally_reads};
 use crate::update::{Update, UpdateKind, Value};
 
 /// Why [`Graph::try_submit`](crate::Graph::try_submit) did not take a batch.
@@ -102,6 +102,22 @@ impl<V: Value, E: Value> Engine<V, E> {
 
     pub(crate) fn counters(&self) -> Counters {
         self.shared.counters(self.queue.receiver.len())
+    }
+
+    /// Counts point reads that shortcuts would serve.
+    #[inline(always)]
+    pub(crate) fn count_reads(&self, reads: usize) {
+        if let Some(reads) = tally_reads(reads) {
+            self.note_reads(reads);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn note_reads(&self, reads: usize) {
+        if self.shared.note_reads(reads) {
+            self.queue.nudge();
+        }
     }
 
     /// Makes the store durable from now on, and sets its last epoch and its last place in the total

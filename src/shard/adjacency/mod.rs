@@ -11,6 +11,7 @@
 mod builder;
 mod changes;
 mod difference;
+mod handle;
 mod hub;
 mod keys;
 mod listed;
@@ -20,6 +21,7 @@ mod set;
 mod table;
 
 pub(crate) use builder::Builder;
+pub(crate) use handle::Handle;
 pub(crate) use keys::{Keys, Run, fold_run, fold_runs};
 pub(crate) use searches::{HeadStart, Searches, WINDOW};
 pub(crate) use set::Set;

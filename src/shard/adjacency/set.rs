@@ -10,7 +10,8 @@ use std::{ptr, slice};
 
 use arrayvec::ArrayVec;
 
-use super::hub::Hub;
+use super::handle::Handle;
+use super::hub::{Hub, chunks_at};
 use crate::memory::{Block, Edit, Editor, Garbage, Stamp, Table, Words};
 
 /// As many keys as fit in the three words that a table's handle takes anyway.
@@ -80,11 +81,6 @@ pub(super) enum Form<'a, E> {
 pub(super) enum Part<'a, E> {
     Inline(Inline),
     Table(Table<'a, E>),
-}
-
-#[inline]
-fn chunks_at<E>([address, len, _]: [u64; 3]) -> *const [Block<E>] {
-    ptr::slice_from_raw_parts(ptr::with_exposed_provenance(address as usize), len as usize)
 }
 
 /// If so, whoever held the other counts has stopped reading.
@@ -182,6 +178,16 @@ impl<E> Set<E> {
         self.head() & HUB != 0
     }
 
+    /// It may be glimpsed.
+    #[inline]
+    pub(crate) fn handle(&self) -> Handle {
+        match self.head() & (TABLE | HUB) {
+            TABLE => Handle::of_table(self.body.get()),
+            HUB => Handle::of_hub(self.body.get()),
+            _ => Handle::NONE,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn form(&self) -> Form<'_, E> {
         // SAFETY: the set stays as it is while it is borrowed.
@@ -201,12 +207,8 @@ impl<E> Set<E> {
         Some(match unsafe { form_of::<()>(head, words) } {
             Form::Inline(inline) => Part::Inline(inline),
             Form::Table(table) => Part::Table(table),
-            Form::Hub(hub) => {
-                let words = hub.chunk(key).words().get();
-                stamp.holds().then_some(())?;
-                // SAFETY: likewise.
-                Part::Table(unsafe { Table::from_words(words) })
-            }
+            // SAFETY: likewise.
+            Form::Hub(hub) => Part::Table(unsafe { hub.glimpse(key, stamp) }?),
         })
     }
 

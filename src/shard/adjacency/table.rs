@@ -151,10 +151,16 @@ impl<'a, E> Table<'a, E> {
 
     /// The same, or `None` if the home line does not settle it at once.
     #[inline(always)]
-    pub(super) fn glance(self, key: u32) -> Option<bool> {
+    pub(crate) fn glance(self, key: u32) -> Option<bool> {
         let home = self.lines().get(self.home(key))?;
         home.glance(key, self.width())
             .filter(|&found| found || !self.is_full(home))
+    }
+
+    /// [`Table::contains`] in few instructions, if a glance settles it.
+    #[inline(always)]
+    pub(crate) fn has(self, key: u32) -> bool {
+        self.glance(key).unwrap_or_else(|| self.has_displaced(key))
     }
 
     #[inline(never)]
@@ -172,7 +178,7 @@ impl<'a, E> Table<'a, E> {
     }
 
     #[inline(always)]
-    pub(super) fn home_line(self, key: u32) -> *const Line {
+    pub(crate) fn home_line(self, key: u32) -> *const Line {
         self.lines().as_ptr().wrapping_add(self.home(key))
     }
 
