@@ -49,6 +49,18 @@ impl<V: Value> Graph<V> {
         let live = &self.engine.shared.live;
         Ok(live.read(|lookup| lookup.lease(v, |_| ()))?.is_some())
     }
+
+    /// Makes shortcuts on this thread, by the committer's steps.
+    pub fn make_shortcuts(&self) {
+        let (shared, mut making) = (&self.engine.shared, ingest::Making::default());
+        assert!(shared.note_reads(1));
+        while making.step(shared) {}
+    }
+
+    /// Asks the committer for shortcuts, as a reader does after many reads.
+    pub fn ask_for_shortcuts(&self) {
+        self.engine.note_reads(1);
+    }
 }
 
 impl values::Keep for () {

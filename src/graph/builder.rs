@@ -117,7 +117,7 @@ impl<V, E> GraphBuilder<V, E> {
     }
 
     /// Makes shortcuts whatever they cost, unless they are not allowed, so that they can be checked.
-    #[cfg(feature = "stress")]
+    #[cfg(any(test, feature = "stress"))]
     pub(crate) fn eager_shortcuts(mut self) -> Self {
         self.choices.shortcuts.get_or_insert(Policy::Always);
         self

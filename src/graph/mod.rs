@@ -3,6 +3,8 @@
 mod builder;
 mod handle;
 mod reads;
+#[cfg(test)]
+mod shortcut_tests;
 mod updates;
 
 pub use builder::GraphBuilder;

@@ -17,6 +17,8 @@ mod settings;
 mod submitting;
 mod waiting;
 
+#[allow(unused_imports, reason = "for the scenarios under loom")]
+pub(crate) use committing::Making;
 #[cfg(feature = "io")]
 pub(crate) use committing::{Arrays, NotRestored};
 pub use committing::{Counters, ShardSize};

@@ -84,10 +84,9 @@ pub(crate) fn first_equal(words: &[AtomicU32; 4], key: u64) -> Option<usize> {
     (lanes != 0).then(|| lanes.trailing_zeros() as usize)
 }
 
-/// The first of five words that can be the high half of `key`: the last, if none of the others is. It has no
-/// branch.
+/// The same among the first four of more words, or else 4. It has no branch.
 #[inline(always)]
-pub(crate) fn first_candidate(words: &[AtomicU32; 5], key: u64) -> usize {
+pub(crate) fn first_candidate<const N: usize>(words: &[AtomicU32; N], key: u64) -> usize {
     (equal(words, key) | 1 << 4).trailing_zeros() as usize
 }
 

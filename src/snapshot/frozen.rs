@@ -88,6 +88,11 @@ impl<V: Value, E: Value> Snapshot<V, E> {
         self.0.sequence
     }
 
+    #[cfg(test)]
+    pub(crate) fn has_shortcuts(&self) -> bool {
+        self.0.shortcuts.get().is_some()
+    }
+
     pub(crate) fn same_graph(&self, other: &Self) -> bool {
         self.0.graph == other.0.graph
     }

@@ -12,6 +12,7 @@ mod merges;
 mod model;
 mod readers;
 mod removal;
+mod shortcuts;
 mod shrinking;
 mod sweeps;
 mod table;

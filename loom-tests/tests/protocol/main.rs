@@ -9,6 +9,7 @@ mod pairs;
 mod pool;
 mod probe;
 mod reads;
+mod shortcuts;
 mod shutdown;
 mod support;
 mod vertices;

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::answers::Answers;
+use super::making::Making;
 use super::pace::Pace;
 use super::rounds::Rounds;
 use super::shared::{CommitState, Shared};
 use crate::ingest::pool::{Job, Jobs};
 use crate::ingest::queue::{Batch, Next, Queue};
-use crate::shard::Blank;
 use crate::sync::{Ordering, Workers, unlock_fairly};
 use crate::update::Value;
 
@@ -28,21 +28,12 @@ pub(crate) struct Committer<V, E> {
     shortcuts: Making,
 }
 
-/// How far the committer has got with the shortcuts that readers have asked for.
-#[derive(Default)]
-enum Making {
-    #[default]
-    Nothing,
-    Blank(Blank),
-    Filling,
-}
-
 impl<V: Value, E: Value> Job for Committer<V, E> {
     /// A failed store answers each batch with its error, so that nobody waits for ever.
     fn run(mut self: Box<Self>, workers: &Workers) {
         let batches = self.take_batches();
         self.serve(batches, workers);
-        if self.make_shortcuts() {
+        if self.shortcuts.step(&self.shared) {
             return self.schedule();
         }
         match Arc::clone(&self.queue).rest(self) {
@@ -130,31 +121,6 @@ impl<V: Value, E: Value> Committer<V, E> {
         }
         answer_snapshots();
         self.pace.note_epoch(updates, took);
-    }
-
-    /// Takes a step towards shortcuts if they are wanted, and tells whether more are needed.
-    fn make_shortcuts(&mut self) -> bool {
-        let shared = &*self.shared;
-        self.shortcuts = match std::mem::take(&mut self.shortcuts) {
-            Making::Nothing if !shared.notes.take_wish() => return false,
-            _ if shared.live.health.check_open().is_err() => return false,
-            Making::Nothing => Blank::for_vertices(shared.summary().vertices)
-                .map_or(Making::Nothing, Making::Blank),
-            Making::Blank(blank) => blank.grow().map_or_else(Making::Blank, |empty| {
-                shared.state.lock().keeper.adopt(empty, &shared.notes);
-                Making::Filling
-            }),
-            Making::Filling => {
-                let mut state = shared.state.lock();
-                let goes_on = state.keeper.fill(&shared.live);
-                unlock_fairly(state);
-                if !goes_on {
-                    return false;
-                }
-                Making::Filling
-            }
-        };
-        true
     }
 
     /// Takes a snapshot if anybody wants one. The closure hands it out, and is for after the commit

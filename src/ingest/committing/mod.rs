@@ -8,6 +8,7 @@ mod counters;
 mod extract;
 mod handover;
 mod keeper;
+mod making;
 mod pace;
 #[cfg(feature = "io")]
 mod restoring;
@@ -24,6 +25,7 @@ mod warming;
 
 pub(super) use committer::Committer;
 pub use counters::{Counters, ShardSize};
+pub(crate) use making::Making;
 #[cfg(feature = "io")]
 pub(crate) use restoring::{Arrays, NotRestored};
 pub(crate) use shared::Shared;

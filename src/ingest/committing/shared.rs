@@ -98,7 +98,7 @@ impl<V, E> Shared<V, E> {
     }
 
     /// Notes so many point reads, and tells whether the committer should start on shortcuts.
-    pub(in crate::ingest) fn note_reads(&self, reads: usize) -> bool {
+    pub(crate) fn note_reads(&self, reads: usize) -> bool {
         self.notes.note_reads(reads, &self.bulletin)
     }
 

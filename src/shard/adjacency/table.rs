@@ -144,7 +144,7 @@ impl<'a, E> Table<'a, E> {
 
     /// Most searches end in the home line, and cost least with no loop around them.
     #[inline(always)]
-    pub(super) fn contains(self, key: u32) -> bool {
+    pub(crate) fn contains(self, key: u32) -> bool {
         let home = &self.lines()[self.home(key)];
         home.find(key, self.width()).is_some() || self.is_full(home) && self.has_displaced(key)
     }
@@ -155,12 +155,6 @@ impl<'a, E> Table<'a, E> {
         let home = self.lines().get(self.home(key))?;
         home.glance(key, self.width())
             .filter(|&found| found || !self.is_full(home))
-    }
-
-    /// [`Table::contains`] in few instructions, if a glance settles it.
-    #[inline(always)]
-    pub(crate) fn has(self, key: u32) -> bool {
-        self.glance(key).unwrap_or_else(|| self.has_displaced(key))
     }
 
     #[inline(never)]

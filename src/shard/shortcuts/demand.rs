@@ -74,3 +74,31 @@ impl Demand {
         self.paid.store(0, Relaxed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIZE: [usize; 2] = [MIN_VERTICES, MIN_VERTICES * MIN_EDGES_PER_VERTEX];
+
+    #[test]
+    fn the_balance_fills_with_reads_and_empties_with_updates() {
+        let demand = Demand::new(Policy::OnDemand { cores: 2 });
+        assert!(!demand.pay(MIN_VERTICES - 1, 1000, SIZE));
+        assert!(demand.pay(1, 1000, SIZE) && demand.pay(1 << 30, 1000, SIZE));
+        let paid_for = MIN_VERTICES as u64 / 16;
+        assert_eq!(demand.allowance(1000 + paid_for - 1), 2);
+        assert_eq!(demand.allowance(2000 + paid_for), 0);
+        assert!(!demand.pay(15, 1001, SIZE) && demand.pay(1, 1001, SIZE));
+        demand.reset();
+        assert!(!demand.pay(MIN_VERTICES - 1, 1001, SIZE));
+    }
+
+    #[test]
+    fn a_small_or_sparse_graph_gets_none() {
+        let [vertices, edges] = SIZE;
+        for size in [[vertices - 1, edges], [vertices, edges - 1]] {
+            assert!(!Demand::new(Policy::OnDemand { cores: 2 }).pay(1 << 30, 0, size));
+        }
+    }
+}

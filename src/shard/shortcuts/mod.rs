@@ -11,6 +11,7 @@
 mod demand;
 mod filling;
 mod reads;
+mod slices;
 mod table;
 
 pub(crate) use demand::{Demand, Policy};

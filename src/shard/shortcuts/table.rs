@@ -7,7 +7,7 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use crate::memory::{Version, first_equal, prefetch};
+use crate::memory::{Version, first_candidate, first_equal, prefetch};
 use crate::shard::adjacency::Handle;
 use crate::shard::numbers::DenseIndex;
 use crate::shard::partition::MIX;
@@ -87,6 +87,15 @@ impl<'a> Home<'a> {
         (self.row.lows[lane].load(Relaxed) == self.key as u32).then_some(Found(self, lane))
     }
 
+    /// The degree of what [`Home::find`] finds, without a branch, for a loop over many ids.
+    #[inline(always)]
+    pub(super) fn degree(self) -> Option<usize> {
+        let candidate = first_candidate(&self.row.highs, self.key);
+        let lane = candidate % LANES;
+        let is_found = (candidate < LANES) & (self.row.lows[lane].load(Relaxed) == self.key as u32);
+        is_found.then_some(self.row.degrees[lane].load(Relaxed) as usize)
+    }
+
     fn claim(self, lane: usize) -> Claim {
         let [high, low] = [&self.row.highs, &self.row.lows].map(|half| half[lane].load(Relaxed));
         match u64::from(high) << u32::BITS | u64::from(low) {
@@ -140,11 +149,6 @@ impl Found<'_> {
     #[inline(always)]
     pub(super) fn index(self) -> DenseIndex {
         DenseIndex(self.0.row.indices[self.1].load(Relaxed))
-    }
-
-    #[inline(always)]
-    pub(super) fn degree(self) -> usize {
-        self.0.row.degrees[self.1].load(Relaxed) as usize
     }
 
     #[inline(always)]
@@ -223,5 +227,65 @@ impl Blank {
             rows: self.rows.into(),
             handles: self.handles.into(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(vertices: usize) -> Shortcuts {
+        let mut blank = Blank::for_vertices(vertices).unwrap();
+        loop {
+            match blank.grow() {
+                Ok(table) => return table,
+                Err(rest) => blank = rest,
+            }
+        }
+    }
+
+    fn set(table: &Shortcuts, id: VertexId, degree: Option<u32>) {
+        table.home(id).set(degree.map(|degree| Shortcut {
+            index: DenseIndex(!degree),
+            degree,
+            handle: Handle([id, degree.into()]),
+        }));
+    }
+
+    fn degree(table: &Shortcuts, id: VertexId) -> Option<u32> {
+        let degree = table.home(id).degree().map(|degree| degree as u32);
+        let found = table.home(id).find().map(|it| (it.index(), it.handle().0));
+        assert_eq!(found, degree.map(|it| (DenseIndex(!it), [id, it.into()])));
+        degree
+    }
+
+    #[test]
+    fn a_full_row_keeps_the_highest_degrees() {
+        let table = table(0);
+        let is_beside_zero = |&id: &u64| std::ptr::eq(table.home(id).row, table.home(0).row);
+        let ids: Vec<_> = (0..).filter(is_beside_zero).take(6).collect();
+        let degrees = || Vec::from_iter(ids.iter().map(|&id| degree(&table, id).unwrap_or(0)));
+        for (&id, new) in ids.iter().zip([5, 2, 7, 3, 4, 1]) {
+            set(&table, id, Some(new));
+        }
+        assert_eq!(degrees(), [5, 0, 7, 3, 4, 0]);
+        set(&table, ids[2], Some(1));
+        set(&table, ids[1], None);
+        assert_eq!(degrees(), [5, 0, 1, 3, 4, 0]);
+        set(&table, ids[0], None);
+        set(&table, ids[3], Some(9));
+        set(&table, ids[5], Some(1));
+        assert_eq!(degrees(), [0, 0, 1, 9, 4, 1]);
+    }
+
+    #[test]
+    fn most_strided_ids_have_shortcuts_and_no_other_id_finds_one() {
+        for shift in [0, 4, 20, 32, 48] {
+            let (table, ids) = (table(10_000), (0..10_000).map(|id| id << shift));
+            ids.clone().for_each(|id| set(&table, id, Some(1)));
+            assert!(ids.clone().filter_map(|id| degree(&table, id)).count() > 9000);
+            let mut others = ids.map(|id| id ^ 1 << 63).chain([u64::MAX]);
+            assert!(others.all(|id| degree(&table, id).is_none()));
+        }
     }
 }

@@ -1,0 +1,163 @@
+//! Reads by shortcuts against the reads that take none, on graphs that make them at any size.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+use crate::sync::READS_PER_TALLY;
+use crate::{Graph, Update, VertexId};
+
+type Valued = Graph<(), u32>;
+
+const HUB: VertexId = 0;
+
+/// Enough for several tables.
+const LEAVES: VertexId = 7000;
+
+/// The ids below this are joined at random.
+const BUSY: VertexId = 60;
+
+fn commit(graph: &Valued, updates: impl IntoIterator<Item = Update<(), u32>>) {
+    graph.submit(updates).unwrap().wait().unwrap();
+}
+
+fn star(shards: usize) -> Valued {
+    let builder = Graph::builder().shards(shards).threads(2).eager_shortcuts();
+    let graph = builder.values().build().unwrap();
+    commit(&graph, (1..LEAVES).map(|v| Update::insert_edge(HUB, v)));
+    graph
+}
+
+/// Reads until the shortcuts answer for the hub.
+fn await_shortcuts(graph: &Valued) {
+    let (live, start) = (&graph.engine.shared.live, Instant::now());
+    while (1..100).all(|v| live.has_edge_at_once(HUB, v).is_none()) {
+        assert!(start.elapsed() < Duration::from_secs(120), "none were made");
+        assert_eq!(graph.degrees(&[u64::MAX; READS_PER_TALLY])[0], None);
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// It spares the hub, and mostly gives a vertex edges of one kind, so that all forms of shortcut occur.
+fn update(rng: &mut Rng) -> Update<(), u32> {
+    let (u, v) = (rng.u64(1..BUSY), rng.u64(..BUSY));
+    match rng.u32(..200) {
+        0 => Update::remove_vertex(u),
+        1 => Update::make_undirected(u, v),
+        2 => Update::reverse_direction(u, v),
+        3..10 => Update::insert_vertex(u),
+        10..30 => Update::set_edge_value(u, v, rng.u32(..)),
+        30..70 => Update::remove_edge(u, v),
+        70..90 => Update::remove_edge(u, HUB),
+        _ if u < BUSY / 2 => Update::insert_edge(u, v / 2),
+        _ => Update::insert_directed_edge(u, v),
+    }
+}
+
+macro_rules! compare {
+    ($graph:expr) => {{
+        let ids: Vec<_> = (0..BUSY + 3).chain([LEAVES, u64::MAX]).collect();
+        let degree = |&v| ($graph.contains_vertex(v)).then(|| $graph.incident_edges(v).count());
+        let degrees: Vec<_> = ids.iter().map(degree).collect();
+        assert_eq!($graph.degrees(&ids), degrees);
+        assert!(ids.iter().map(|&v| $graph.degree(v)).eq(degrees));
+
+        let pairs = ids.iter().flat_map(|&u| ids.iter().map(move |&v| (u, v)));
+        let pairs: Vec<_> = pairs.collect();
+        let found = Vec::from_iter(pairs.iter().map(|&(u, v)| $graph.get_edge(u, v).is_some()));
+        assert_eq!($graph.has_edges(&pairs), found);
+        assert!(pairs.iter().map(|&(u, v)| $graph.has_edge(u, v)).eq(found));
+    }};
+}
+
+#[test]
+fn shortcuts_follow_every_kind_of_commit_and_a_snapshot_keeps_its_own() {
+    for shards in [1, 7] {
+        let (graph, mut rng) = (star(shards), Rng::with_seed(shards as u64));
+        let (live, mut snapshots) = (&graph.engine.shared.live, Vec::new());
+        await_shortcuts(&graph);
+        for round in 0..40 {
+            match round % 4 {
+                0 => (0..30).for_each(|_| _ = graph.update(update(&mut rng))),
+                size => commit(
+                    &graph,
+                    (0..[20, 400, 1500][size - 1]).map(|_| update(&mut rng)),
+                ),
+            }
+            let at_once = (BUSY..LEAVES).filter_map(|v| live.has_edge_at_once(HUB, v));
+            assert!(at_once.filter(|&found| found).count() > LEAVES as usize / 2);
+            compare!(graph);
+            if round % 7 == 0 {
+                snapshots.push(graph.snapshot());
+            }
+            if round == 25 {
+                graph.shrink_to_fit().unwrap();
+                assert_eq!(live.has_edge_at_once(HUB, BUSY), None);
+                await_shortcuts(&graph);
+            }
+        }
+        drop(graph);
+        for snapshot in snapshots {
+            (0..4).for_each(|_| compare!(snapshot));
+            assert!(snapshot.has_shortcuts());
+        }
+    }
+}
+
+#[test]
+fn shortcuts_that_the_graph_has_outgrown_are_made_anew() {
+    let graph = star(2);
+    await_shortcuts(&graph);
+    commit(
+        &graph,
+        (LEAVES..2 * LEAVES).map(|v| Update::insert_edge(HUB, v)),
+    );
+    graph.remove_vertex(1).unwrap();
+    assert_eq!(graph.engine.shared.live.has_edge_at_once(HUB, 2), None);
+    await_shortcuts(&graph);
+    assert_eq!(graph.degree(HUB), Some(2 * LEAVES as usize - 2));
+}
+
+/// The hub's leaves come and go, and strangers take their slots, while its set changes form.
+#[test]
+fn readers_see_a_prefix_while_shortcuts_are_made_renewed_and_given_up() {
+    const STAYING: VertexId = 5;
+    const STRANGERS: VertexId = 1 << 20;
+
+    let graph = star(2);
+    let write = || {
+        for size in [3000, 50] {
+            let in_batches = |update: fn(VertexId) -> Update<(), u32>| {
+                await_shortcuts(&graph);
+                let updates: Vec<_> = (STAYING + 1..LEAVES).map(update).collect();
+                updates
+                    .chunks(size)
+                    .for_each(|batch| commit(&graph, batch.to_vec()));
+            };
+            let _shared = graph.snapshot();
+            in_batches(Update::remove_vertex);
+            (1..9).for_each(|v| _ = graph.insert_edge(HUB, LEAVES + v));
+            in_batches(|v| Update::insert_edge(1, STRANGERS + v));
+            in_batches(|v| Update::remove_vertex(STRANGERS + v));
+            graph.shrink_to_fit().unwrap();
+            in_batches(|v| Update::insert_edge(HUB, v));
+        }
+    };
+    thread::scope(|scope| {
+        let writer = scope.spawn(write);
+        for turn in (0..).take_while(|_| !writer.is_finished()) {
+            let (staying, other) = (1 + turn % STAYING, STAYING + 1 + turn % LEAVES);
+            let pairs = [
+                (HUB, staying),
+                (staying, HUB),
+                (HUB, STRANGERS + other),
+                (1, other),
+            ];
+            let expected = [true, true, false, false];
+            assert_eq!(pairs.map(|(u, v)| graph.has_edge(u, v)), expected);
+            assert_eq!(graph.has_edges(&pairs), expected);
+            assert_eq!(graph.degrees(&[2, 3, 4, 5]), [Some(1); 4]);
+        }
+    });
+}
