@@ -89,6 +89,22 @@ pub(crate) fn briefly<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     (0..SPINS / 10).find_map(|_| attempt().or_else(|| (hint::spin_loop(), None).1))
 }
 
+/// One attempt, on a line that another core may have.
+#[inline(always)]
+pub(crate) fn try_lock_at_once<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    // Otherwise it would fetch the line to read it, and again to write it.
+    prefetch_write(mutex);
+    mutex.try_lock()
+}
+
+/// Takes a lock that is held for well under a microsecond. If that takes ten, its holder has lost its core, and
+/// gets it back soonest if the waiters sleep.
+#[inline(always)]
+pub(crate) fn lock_or_park<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    let attempt = |_| mutex.try_lock().or_else(|| (hint::spin_loop(), None).1);
+    (0..SPINS).find_map(attempt).unwrap_or_else(|| mutex.lock())
+}
+
 /// The lock, if it can be had by spinning for about as long as a small batch holds it.
 #[inline]
 pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {

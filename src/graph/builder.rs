@@ -110,7 +110,8 @@ impl<V, E> GraphBuilder<V, E> {
     /// Whether the graph, and each of its snapshots, may spend 58 bytes per vertex on making `has_edge`,
     /// `degree` and their forms for slices faster. They do by default, once they have served a read for each
     /// vertex, if they have 16,384 vertices and eight times as many edges. The graph gives the memory back
-    /// when it gets more than one update for every eight reads and core.
+    /// when its updates outweigh its reads. Each counts as eight reads for every core, and the reads can be ahead
+    /// by one for each vertex at most, so a large batch is enough.
     pub fn shortcuts(mut self, allowed: bool) -> Self {
         self.choices.shortcuts = (!allowed).then_some(Policy::Never);
         self

@@ -205,6 +205,7 @@ impl<V: Value, E: Value> Graph<V, E> {
 
     #[inline(never)]
     fn look_for_edge(&self, u: VertexId, v: VertexId) -> bool {
+        // The read has been counted. If that filled the tally, it came here to hand that in.
         self.engine.count_reads(0);
         let glanced = self.engine.shared.live.glance(
             #[inline(always)]

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use crate::sync::READS_PER_TALLY;
-use crate::{Graph, Update, VertexId};
+use crate::values::Count;
+use crate::{Graph, Update, Value, VertexId};
 
-type Valued = Graph<(), u32>;
+type Valued = Graph<(), Count>;
 
 const HUB: VertexId = 0;
 
@@ -18,7 +19,7 @@ const LEAVES: VertexId = 7000;
 /// The ids below this are joined at random.
 const BUSY: VertexId = 60;
 
-fn commit(graph: &Valued, updates: impl IntoIterator<Item = Update<(), u32>>) {
+fn commit(graph: &Valued, updates: impl IntoIterator<Item = Update<(), Count>>) {
     graph.submit(updates).unwrap().wait().unwrap();
 }
 
@@ -29,10 +30,14 @@ fn star(shards: usize) -> Valued {
     graph
 }
 
+fn has_shortcuts<E: Value>(graph: &Graph<(), E>) -> bool {
+    (1..100).any(|v| graph.engine.shared.live.has_edge_at_once(HUB, v).is_some())
+}
+
 /// Reads until the shortcuts answer for the hub.
-fn await_shortcuts(graph: &Valued) {
-    let (live, start) = (&graph.engine.shared.live, Instant::now());
-    while (1..100).all(|v| live.has_edge_at_once(HUB, v).is_none()) {
+fn await_shortcuts<E: Value>(graph: &Graph<(), E>) {
+    let start = Instant::now();
+    while !has_shortcuts(graph) {
         assert!(start.elapsed() < Duration::from_secs(120), "none were made");
         assert_eq!(graph.degrees(&[u64::MAX; READS_PER_TALLY])[0], None);
         thread::sleep(Duration::from_millis(1));
@@ -40,14 +45,15 @@ fn await_shortcuts(graph: &Valued) {
 }
 
 /// It spares the hub, and mostly gives a vertex edges of one kind, so that all forms of shortcut occur.
-fn update(rng: &mut Rng) -> Update<(), u32> {
+fn update(rng: &mut Rng) -> Update<(), Count> {
     let (u, v) = (rng.u64(1..BUSY), rng.u64(..BUSY));
     match rng.u32(..200) {
         0 => Update::remove_vertex(u),
         1 => Update::make_undirected(u, v),
         2 => Update::reverse_direction(u, v),
         3..10 => Update::insert_vertex(u),
-        10..30 => Update::set_edge_value(u, v, rng.u32(..)),
+        10..30 => Update::set_edge_value(u, v, Count(rng.u64(..9))),
+        90..100 => Update::merge_edge(u, v, Count(1)),
         30..70 => Update::remove_edge(u, v),
         70..90 => Update::remove_edge(u, HUB),
         _ if u < BUSY / 2 => Update::insert_edge(u, v / 2),
@@ -72,7 +78,7 @@ macro_rules! compare {
 }
 
 #[test]
-fn shortcuts_follow_every_kind_of_commit_and_a_snapshot_keeps_its_own() {
+fn shortcuts_follow_commits_of_every_size_and_a_snapshot_keeps_its_own() {
     for shards in [1, 7] {
         let (graph, mut rng) = (star(shards), Rng::with_seed(shards as u64));
         let (live, mut snapshots) = (&graph.engine.shared.live, Vec::new());
@@ -93,7 +99,7 @@ fn shortcuts_follow_every_kind_of_commit_and_a_snapshot_keeps_its_own() {
             }
             if round == 25 {
                 graph.shrink_to_fit().unwrap();
-                assert_eq!(live.has_edge_at_once(HUB, BUSY), None);
+                assert!(!has_shortcuts(&graph));
                 await_shortcuts(&graph);
             }
         }
@@ -114,9 +120,43 @@ fn shortcuts_that_the_graph_has_outgrown_are_made_anew() {
         (LEAVES..2 * LEAVES).map(|v| Update::insert_edge(HUB, v)),
     );
     graph.remove_vertex(1).unwrap();
-    assert_eq!(graph.engine.shared.live.has_edge_at_once(HUB, 2), None);
+    assert!(!has_shortcuts(&graph));
     await_shortcuts(&graph);
     assert_eq!(graph.degree(HUB), Some(2 * LEAVES as usize - 2));
+}
+
+/// Without values or arcs, a large epoch changes tables in a sweep.
+#[test]
+fn shortcuts_follow_a_sweep() {
+    let builder = Graph::builder().shards(2).threads(2).eager_shortcuts();
+    let (graph, mut rng) = (builder.build().unwrap(), Rng::with_seed(1));
+    let mut sweep = || {
+        let kinds = [Update::insert_edge, Update::remove_edge];
+        let update = |_| kinds[rng.usize(..2)](rng.u64(..BUSY), rng.u64(..BUSY));
+        graph.submit((0..2000).map(update)).unwrap().wait().unwrap();
+    };
+    sweep();
+    await_shortcuts(&graph);
+    for _ in 0..5 {
+        sweep();
+        assert!(has_shortcuts(&graph));
+        compare!(graph);
+    }
+}
+
+#[test]
+fn shortcuts_that_a_reader_holds_count_until_they_are_freed() {
+    let graph = star(2);
+    await_shortcuts(&graph);
+    commit(&graph, (LEAVES..2 * LEAVES).map(Update::insert_vertex));
+    let bytes = || graph.counters().memory_bytes;
+    let held = graph.engine.shared.live.read(|_| {
+        graph.insert_vertex(HUB).unwrap();
+        Ok(bytes())
+    });
+    assert!(!has_shortcuts(&graph));
+    graph.insert_vertex(HUB).unwrap();
+    assert!(held.unwrap() - bytes() > 50 * LEAVES as usize);
 }
 
 /// The hub's leaves come and go, and strangers take their slots, while its set changes form.
@@ -128,7 +168,7 @@ fn readers_see_a_prefix_while_shortcuts_are_made_renewed_and_given_up() {
     let graph = star(2);
     let write = || {
         for size in [3000, 50] {
-            let in_batches = |update: fn(VertexId) -> Update<(), u32>| {
+            let in_batches = |update: fn(VertexId) -> Update<(), Count>| {
                 await_shortcuts(&graph);
                 let updates: Vec<_> = (STAYING + 1..LEAVES).map(update).collect();
                 updates

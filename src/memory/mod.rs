@@ -7,7 +7,8 @@
 //! 2. **Copy on write.** What a snapshot shares, or a reader has leased, is replaced and not changed.
 //!    So both may read anything, values included.
 //! 3. **Glimpses.** Any other reader loads atomics only, asks the [`Version`] before it follows a
-//!    pointer, and holds a [`Pin`], during which nothing that was replaced is freed.
+//!    pointer, and holds a [`Pin`], during which nothing that was replaced is freed. A shortcut holds a
+//!    table's address without owning it, so whatever changes the table lies within a write of its version too.
 
 mod block;
 mod edit;
@@ -37,5 +38,5 @@ pub(crate) use paged::{Paged, Pages};
 pub(crate) use readers::{Deferred, Pin, Readers};
 pub(crate) use table::{Place, Table};
 pub(crate) use vector::{first_candidate, first_equal};
-pub(crate) use version::{Lease, Stamp, Version};
+pub(crate) use version::{Lease, Stamp, Version, Writing};
 pub(crate) use wide::Wide;

@@ -53,12 +53,12 @@ impl Version {
         self.begun(begun)
     }
 
-    /// Begins a write, unless there is a lease.
+    /// Begins a write, unless there is a lease or another write.
     #[inline]
     pub(crate) fn try_begin(&self) -> Option<Writing<'_>> {
-        let unleased = self.0.load(Ordering::Relaxed) & !LEASES;
+        let unleased = self.0.load(Ordering::Relaxed) & !(LEASES | WRITING);
         let begun = unleased.wrapping_add(WRITING);
-        // Acquire: the reads under earlier leases come before this write.
+        // Acquire: earlier writes, and the reads under earlier leases, come before this write.
         self.0
             .compare_exchange(unleased, begun, Ordering::Acquire, Ordering::Relaxed)
             .ok()?;

@@ -1,5 +1,6 @@
 //! A shard's state, how its slots come and go, and what it tells of itself after an epoch.
 
+use std::mem::offset_of;
 use std::sync::Arc;
 
 use super::adjacency::Builder;
@@ -9,7 +10,7 @@ use super::numbers::{ShardId, Slot};
 use super::page::{Arcs, PAGE_SLOTS};
 use super::partition::{Hashed, Partition};
 use super::view::{LiveViews, View, ViewMut};
-use crate::memory::{Deferred, Readers, Wide, prefetch};
+use crate::memory::{Deferred, Readers, Wide, prefetch, prefetch_write};
 use crate::update::{Value, VertexId};
 
 /// The vertices, over all shards, that may be out of their buckets. Moving them takes a few
@@ -100,10 +101,11 @@ impl<V, E> Shard<V, E> {
     }
 
     /// Starts loading what a change in place needs. Another core is likely to have written the counts last.
+    /// It takes an address, as another thread may have the shard.
     #[inline]
-    pub(crate) fn prefetch_state(&self) {
-        prefetch(&raw const self.view);
-        self.degrees.prefetch();
+    pub(crate) fn prefetch_state(shard: *const Self) {
+        prefetch(shard.wrapping_byte_add(offset_of!(Self, view)));
+        prefetch_write(shard.wrapping_byte_add(offset_of!(Self, degrees)));
     }
 
     /// Starts loading a record, and the counts that a change to it will write.

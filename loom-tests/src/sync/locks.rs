@@ -36,5 +36,7 @@ pub(crate) fn lock_patiently<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock()
 }
 
+pub(crate) use {lock_patiently as lock_or_park, lock_soon as try_lock_at_once};
+
 /// loom tries every waiter anyway.
 pub(crate) fn unlock_fairly<T>(_: MutexGuard<'_, T>) {}

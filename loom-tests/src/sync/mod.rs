@@ -16,7 +16,9 @@ use loom::sync::Condvar;
 pub(crate) use atomics::{AtomicU8, AtomicU64, AtomicUsize, building};
 pub(crate) use channel::{Receiver, Sender, TrySendError, bounded, unbounded};
 pub(crate) use fences::{fence, reset_shard_words};
-pub(crate) use locks::{Mutex, lock_patiently, lock_soon, unlock_fairly};
+pub(crate) use locks::{
+    Mutex, lock_or_park, lock_patiently, lock_soon, try_lock_at_once, unlock_fairly,
+};
 pub(crate) use loom::sync::MutexGuard;
 pub(crate) use loom::sync::atomic::Ordering;
 pub(crate) use loom::thread::{JoinHandle, ThreadId};

@@ -9,6 +9,7 @@ mod pairs;
 mod pool;
 mod probe;
 mod reads;
+mod sharing;
 mod shortcuts;
 mod shutdown;
 mod support;

@@ -8,10 +8,10 @@ use super::serial::Measured;
 use crate::error::StoreError;
 use crate::health::Health;
 use crate::ingest::waiting::{Receipt, Signal};
-use crate::memory::{Version, prefetch_write};
+use crate::memory::{Version, Writing, prefetch_write};
 use crate::merge::{Standings, Summary, SummaryCell};
 use crate::shard::{Outcome, ShardId};
-use crate::sync::{AtomicU64, Ordering, fence};
+use crate::sync::{AtomicU64, Mutex, Ordering, back_off, fence};
 
 /// What an epoch adds to the counters.
 #[derive(Clone, Copy, Default)]
@@ -46,10 +46,24 @@ impl Tally {
     }
 }
 
-/// A shard's vertices and halves, in a line that no other shard's writer takes away.
-#[derive(Default)]
+/// A line that no other shard's writer takes away.
 #[repr(align(64))]
-struct Size([Figure; 2]);
+struct Size {
+    vertices: Figure,
+    halves: Figure,
+    /// Guards the shard among those who share the commit lock. It lies here as they write this line anyway.
+    latch: Mutex<()>,
+}
+
+impl Default for Size {
+    fn default() -> Self {
+        Self {
+            vertices: Figure::new(0),
+            halves: Figure::new(0),
+            latch: Mutex::new(()),
+        }
+    }
+}
 
 /// Most single calls write only the first line, and their shards' sizes.
 #[repr(C, align(128))]
@@ -109,7 +123,7 @@ impl Bulletin {
         self.summary.read()
     }
 
-    /// Under the commit lock: the last epoch published.
+    /// Under the whole commit lock, or in a turn: the last epoch published.
     #[inline]
     pub(super) fn epoch(&self) -> u64 {
         self.summary.epoch()
@@ -142,7 +156,24 @@ impl Bulletin {
         prefetch_write(self.sizes.as_ptr().wrapping_add(shard.get()));
     }
 
-    /// Publishes an epoch, under the commit lock, given the vertices and the halves of each shard that it
+    #[inline(always)]
+    pub(super) fn latch(&self, shard: ShardId) -> &Mutex<()> {
+        &self.sizes[shard.get()].latch
+    }
+
+    /// Waits until no other sharer of the commit lock is publishing, and keeps them from it.
+    #[inline(always)]
+    pub(super) fn take_turn(&self) -> Writing<'_> {
+        let mut attempts = 0;
+        loop {
+            if let Some(turn) = self.version.try_begin() {
+                return turn;
+            }
+            back_off(&mut attempts);
+        }
+    }
+
+    /// Publishes an epoch, under the whole commit lock, given the vertices and the halves of each shard that it
     /// touched. Without standings, it must have changed nothing but the number of edges.
     #[inline(always)]
     pub(super) fn publish(
@@ -152,12 +183,24 @@ impl Bulletin {
         standings: Option<&Standings>,
         touched: impl Iterator<Item = Measured>,
     ) {
-        let writing = self.version.begin();
+        self.publish_in(self.version.begin(), epoch, tally, standings, touched);
+    }
+
+    /// The same in a turn that has been taken, which it ends.
+    #[inline(always)]
+    pub(super) fn publish_in(
+        &self,
+        writing: Writing<'_>,
+        epoch: u64,
+        tally: Tally,
+        standings: Option<&Standings>,
+        touched: impl Iterator<Item = Measured>,
+    ) {
         let [mut new_vertices, mut new_halves] = [0; 2];
         for (shard, [vertices, halves]) in touched {
-            let Size(cells) = &self.sizes[shard.get()];
-            new_vertices += replace(&cells[0], vertices);
-            new_halves += replace(&cells[1], halves);
+            let size = &self.sizes[shard.get()];
+            new_vertices += replace(&size.vertices, vertices);
+            new_halves += replace(&size.halves, halves);
         }
         add(&self.applied, tally.applied as u64);
         add(&self.unchanged, tally.unchanged as u64);
@@ -189,7 +232,9 @@ impl Bulletin {
     /// `None` if an epoch was published meanwhile.
     pub(super) fn counters(&self, queued_batches: usize) -> Option<Counters> {
         let stamp = self.version.stamp()?;
-        let size = |Size([vertices, halves]): &Size| ShardSize {
+        let size = |Size {
+                        vertices, halves, ..
+                    }: &Size| ShardSize {
             vertices: vertices.load(Relaxed) as usize,
             halves: halves.load(Relaxed) as usize,
         };

@@ -17,14 +17,19 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use super::bulletin::Bulletin;
 use crate::ingest::live::Live;
 use crate::memory::{Deferred, Link};
-use crate::shard::{Abandoned, Demand, Filling, Policy, Shortcuts};
+use crate::shard::{Abandoned, Demand, Filling, Lookup, Policy, Shortcuts};
 use crate::update::{Update, UpdateKind, VertexId};
+
+/// The shortcuts whose lines are loaded while the shards change: as many as stay in the cache.
+const REQUESTED_EARLY: usize = 128;
 
 /// What readers and the committer tell each other without the commit lock. All of it is hints.
 pub(super) struct Notes {
     demand: Demand,
     is_wanted: AtomicBool,
-    /// Of the shortcuts that are kept, or zero.
+    /// Whether the keeper has shortcuts that it has not given up.
+    are_kept: AtomicBool,
+    /// Of the shortcuts, until they are freed. No others are made before.
     bytes: AtomicUsize,
 }
 
@@ -33,6 +38,7 @@ impl Notes {
         Self {
             demand: Demand::new(policy),
             is_wanted: AtomicBool::new(false),
+            are_kept: AtomicBool::new(false),
             bytes: AtomicUsize::new(0),
         }
     }
@@ -41,14 +47,19 @@ impl Notes {
         self.bytes.load(Relaxed)
     }
 
-    /// Notes so many reads, and tells whether the committer should start on shortcuts.
+    /// Notes so many reads, and tells whether the committer has shortcuts to make or to free.
     pub(super) fn note_reads(&self, reads: usize, bulletin: &Bulletin) -> bool {
         let is_due = self.demand.pay(reads, bulletin.updates(), bulletin.size());
         let is_wanted = is_due && self.bytes() == 0;
         if is_wanted {
             self.is_wanted.store(true, Relaxed);
         }
-        is_wanted
+        is_wanted || self.has_leftovers()
+    }
+
+    /// Whether shortcuts have been given up, and not freed.
+    pub(super) fn has_leftovers(&self) -> bool {
+        self.bytes() > 0 && !self.are_kept.load(Relaxed)
     }
 
     /// Whether shortcuts have been wanted since the last call, and there are none.
@@ -76,12 +87,12 @@ impl Keeper {
         self.is_busy
     }
 
-    /// Takes on an empty table, unless it has one.
+    /// Takes on an empty table, unless it is busy with another.
     pub(super) fn adopt(&mut self, empty: Shortcuts, notes: &Notes) {
-        if self.shortcuts.get().is_none() {
+        if !std::mem::replace(&mut self.is_busy, true) {
+            notes.are_kept.store(true, Relaxed);
             notes.bytes.store(empty.bytes(), Relaxed);
             (self.shortcuts, self.filling) = (Link::new(empty), Some(Filling::default()));
-            self.is_busy = true;
         }
     }
 
@@ -122,7 +133,7 @@ impl Keeper {
 
     /// To be called once the shards are settled. If the store has failed, the shortcuts stay suspended.
     #[inline(never)]
-    pub(super) fn resume<V, E>(&mut self, live: &Live<V, E>) {
+    pub(super) fn resume<V, E>(&mut self, live: &Live<V, E>, notes: &Notes) {
         if let Some(shortcuts) = self.shortcuts.get()
             && live
                 .read(|lookup| lookup.renew(shortcuts, &self.stale))
@@ -131,9 +142,19 @@ impl Keeper {
             shortcuts.version.resume().end();
         }
         self.stale.clear();
-        if !self.given_up.is_empty() {
-            self.given_up.release(&live.readers, Vec::clear);
-            self.is_busy = self.shortcuts.get().is_some() || !self.given_up.is_empty();
+        self.free(live, notes);
+    }
+
+    /// Frees shortcuts that were given up, if their readers have left. Otherwise the next commit tries again, or
+    /// the committer when readers remind it.
+    pub(super) fn free<V, E>(&mut self, live: &Live<V, E>, notes: &Notes) {
+        if self.given_up.is_empty() {
+            return;
+        }
+        self.given_up.release(&live.readers, Vec::clear);
+        if self.given_up.is_empty() {
+            self.is_busy = false;
+            notes.bytes.store(0, Relaxed);
         }
     }
 
@@ -149,12 +170,10 @@ impl Keeper {
         (self.shortcuts, self.filling) = (Link::default(), None);
         self.stale = Vec::new();
         notes.demand.reset();
-        notes.bytes.store(0, Relaxed);
+        notes.is_wanted.store(false, Relaxed);
+        notes.are_kept.store(false, Relaxed);
     }
 }
-
-/// The shortcuts whose lines are loaded while the shards change: as many as stay in the cache.
-const REQUESTED_EARLY: usize = 128;
 
 /// Lists the vertices that the updates may change, unless they are more than `allowance`.
 ///
@@ -170,7 +189,7 @@ fn list_stale<V, E>(
     for update in batches.iter().copied().flatten() {
         stale.extend(update.ends);
         if update.kind == UpdateKind::RemoveVertex {
-            let list = |lookup: &crate::shard::Lookup<'_, V, E>| -> Result<_, Abandoned> {
+            let list = |lookup: &Lookup<'_, V, E>| -> Result<_, Abandoned> {
                 lookup.lease(update.ends[0], |vertex| {
                     left = left.checked_sub(vertex.neighbor_count())?;
                     stale.extend(vertex.neighbors().map(|other| lookup.id_at(other)));

@@ -17,6 +17,7 @@ pub(crate) enum Making {
 impl Making {
     /// Takes a step if readers have asked for shortcuts, and tells whether more are needed.
     pub(crate) fn step<V, E>(&mut self, shared: &Shared<V, E>) -> bool {
+        shared.free_shortcuts();
         *self = match std::mem::take(self) {
             Self::Nothing if !shared.notes.take_wish() => Self::Nothing,
             _ if shared.live.health.check_open().is_err() => Self::Nothing,

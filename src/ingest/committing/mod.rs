@@ -8,8 +8,10 @@ mod counters;
 mod extract;
 mod handover;
 mod keeper;
+mod lock;
 mod making;
 mod pace;
+mod parts;
 #[cfg(feature = "io")]
 mod restoring;
 mod rounds;

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::parts::Parts;
 use crate::error::Refusal;
 use crate::memory::prefetch_write;
 use crate::merge::Standings;
@@ -17,9 +18,24 @@ const EPOCHS_PER_VISIT: u64 = 64;
 /// second-level cache, and the processor does not get that far by itself.
 const AHEAD: usize = 2;
 
+/// The shard that an epoch settles besides its own, if any.
 #[inline(always)]
-fn visits(epoch: u64) -> bool {
-    epoch.is_multiple_of(EPOCHS_PER_VISIT)
+pub(super) fn shard_to_visit(epoch: u64, shards: usize) -> Option<ShardId> {
+    let visits = epoch.is_multiple_of(EPOCHS_PER_VISIT);
+    visits.then(|| ShardId::new((epoch / EPOCHS_PER_VISIT) as usize % shards))
+}
+
+/// The steps of an update of two different vertices, at the first and at the second.
+#[inline(always)]
+pub(super) fn steps_of<V, E>(
+    update: &Update<V, E>,
+    [u, v]: [Located; 2],
+    partition: &Partition,
+) -> [Step; 2] {
+    let step = |first, (_, slot): Located, other: Located| {
+        Step::of(update, 0, first, (slot, partition.pack(other.0, other.1)))
+    };
+    [step(true, u, v), step(false, v, u)]
 }
 
 /// A shard with its vertices and its halves.
@@ -67,16 +83,9 @@ impl<V, E> Shards<V, E> {
         }
     }
 
-    /// The sizes of an epoch's only shards, if there is nothing to [settle](Self::settle).
     #[inline(always)]
-    pub(super) fn sizes_if_settled(
-        &self,
-        [a, b]: [ShardId; 2],
-        epoch: u64,
-    ) -> Option<[Measured; 2]> {
-        let (first, second) = (&self.all[a.get()], &self.all[b.get()]);
-        let is_settled = first.is_settled() && second.is_settled() && !visits(epoch);
-        is_settled.then(|| [(a, first.size()), (b, second.size())])
+    pub(super) fn parts(&mut self) -> Parts<V, E> {
+        Parts::of(&mut self.all, &mut self.standings)
     }
 
     /// Takes the digest of a shard that has been settled elsewhere.
@@ -109,7 +118,7 @@ impl<V: Value, E: Value> Shards<V, E> {
         mut report: impl FnMut(usize, Outcome),
     ) {
         for &(shard, _) in known.as_flattened() {
-            self.all[shard.get()].prefetch_state();
+            Shard::prefetch_state(&raw const self.all[shard.get()]);
         }
         for &(shard, _) in known.as_flattened() {
             self.touch(shard);
@@ -147,18 +156,9 @@ impl<V: Value, E: Value> Shards<V, E> {
                 update,
             );
         }
-        self.apply_to_edge(update, ends)
-    }
-
-    /// Applies an update of two different vertices. It does not note that their shards are touched.
-    #[inline(always)]
-    pub(super) fn apply_to_edge(&mut self, update: &Update<V, E>, [u, v]: [Located; 2]) -> Outcome {
-        let partition = self.partition;
-        let step = |first, (_, slot): Located, other: Located| {
-            Step::of(update, 0, first, (slot, partition.pack(other.0, other.1)))
-        };
-        let _counted_at_u = self.all[v.0.get()].apply_one(step(false, v, u), update);
-        self.all[u.0.get()].apply_one(step(true, u, v), update)
+        let [at_u, at_v] = steps_of(update, ends, &self.partition);
+        let _counted_at_u = self.all[ends[1].0.get()].apply_one(at_v, update);
+        self.all[shard.get()].apply_one(at_u, update)
     }
 
     #[inline(never)]
@@ -178,23 +178,18 @@ impl<V: Value, E: Value> Shards<V, E> {
     /// Ends the epoch in the shards that [`Shards::apply_all`] has touched.
     #[inline(always)]
     pub(super) fn settle(&mut self, epoch: u64) {
-        if visits(epoch) {
-            let shard = (epoch / EPOCHS_PER_VISIT) as usize % self.all.len();
-            settle(
-                &mut self.all[shard],
-                ShardId::new(shard),
-                &mut self.standings,
-            );
+        if let Some(shard) = shard_to_visit(epoch, self.all.len()) {
+            (self.standings).update(shard, &settle(&mut self.all[shard.get()]));
         }
         for &shard in &self.touched {
             if !self.all[shard.get()].is_settled() {
-                settle(&mut self.all[shard.get()], shard, &mut self.standings);
+                (self.standings).update(shard, &settle(&mut self.all[shard.get()]));
             }
         }
     }
 }
 
 #[inline(never)]
-fn settle<V: Value, E: Value>(shard: &mut Shard<V, E>, id: ShardId, standings: &mut Standings) {
-    standings.update(id, &shard.settle());
+pub(super) fn settle<V: Value, E: Value>(shard: &mut Shard<V, E>) -> Digest {
+    shard.settle()
 }

@@ -2,7 +2,7 @@
 //! the reads that show a whole epoch.
 //!
 //! Shards change only under the commit lock, and an epoch is published before that is released. So
-//! whoever holds it sees the shards exactly as the latest summary describes them.
+//! whoever holds it whole sees the shards exactly as the latest summary describes them.
 
 use std::slice;
 use std::sync::atomic::{AtomicBool, AtomicU64 as IdCounter};
@@ -14,6 +14,8 @@ use crossbeam::utils::CachePadded;
 use super::bulletin::{Bulletin, Tally};
 use super::counters::Counters;
 use super::keeper::{Keeper, Notes};
+use super::lock::CommitLock;
+use super::parts::Parts;
 use super::rounds::{Passes, Rounds};
 use super::serial::Shards;
 use super::warming::{WARMED_AT_ONCE, Warmed};
@@ -27,7 +29,7 @@ use crate::memory::Readers;
 use crate::merge::Summary;
 use crate::shard::{Located, Partition, Shard, ShardSettings};
 use crate::snapshot::{Frozen, LazyShortcuts, Snapshot, WeakSnapshot};
-use crate::sync::{Mutex, MutexGuard, Ordering, Workers, back_off, lock_patiently};
+use crate::sync::{MutexGuard, Ordering, Workers, back_off};
 use crate::update::{Update, Value};
 
 /// What the commit lock guards. Aligned so that those who spin on the lock leave it alone.
@@ -51,8 +53,7 @@ pub(crate) struct Shared<V, E> {
     pub(super) shard_settings: ShardSettings<V>,
     pub(crate) live: Live<V, E>,
     journal: OnceLock<Arc<dyn Journal<V, E>>>,
-    /// The commit lock.
-    pub(in crate::ingest) state: CachePadded<Mutex<CommitState<V, E>>>,
+    pub(in crate::ingest) state: CommitLock<CommitState<V, E>, Parts<V, E>>,
     pub(super) bulletin: Bulletin,
     /// Whether somebody has asked for a whole epoch since the committer last looked. Only a hint.
     pub(super) was_asked: CachePadded<AtomicBool>,
@@ -85,7 +86,7 @@ impl<V, E> Shared<V, E> {
             shard_settings,
             live: Live::new(partition, readers, views),
             journal: OnceLock::new(),
-            state: Mutex::new(state).into(),
+            state: CommitLock::new(state, settings.reader_stripes),
             bulletin: Bulletin::new(settings.shards),
             was_asked: CachePadded::default(),
             notes: Notes::new(settings.shortcuts),
@@ -97,9 +98,16 @@ impl<V, E> Shared<V, E> {
         self.bulletin.summary()
     }
 
-    /// Notes so many point reads, and tells whether the committer should start on shortcuts.
+    /// Notes so many point reads, and tells whether the committer has shortcuts to make or to free.
     pub(crate) fn note_reads(&self, reads: usize) -> bool {
         self.notes.note_reads(reads, &self.bulletin)
+    }
+
+    /// Frees shortcuts that were given up, if their readers have left.
+    pub(super) fn free_shortcuts(&self) {
+        if self.notes.has_leftovers() {
+            self.state.lock().keeper.free(&self.live, &self.notes);
+        }
     }
 
     #[inline]
@@ -127,7 +135,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     /// Takes the commit lock for a write.
     #[inline]
     pub(in crate::ingest) fn lock_open(&self) -> Result<Locked<'_, V, E>, StoreError> {
-        let state = lock_patiently(&self.state);
+        let state = self.state.lock_patiently();
         self.live.health.check_open()?;
         Ok(state)
     }
@@ -142,6 +150,12 @@ impl<V: Value, E: Value> Shared<V, E> {
     ) {
         let epoch = self.bulletin.epoch();
         release(state);
+        self.announce(epoch);
+    }
+
+    /// Wakes those who wait for this epoch, or for one that will never be. No lock may be held.
+    #[inline]
+    pub(super) fn announce(&self, epoch: u64) {
         self.bulletin.announce(epoch);
         if self.live.health.has_failed() {
             self.bulletin.published.notify();
@@ -167,7 +181,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     #[inline(always)]
     pub(super) fn publish(&self, state: &mut CommitState<V, E>, batches: usize, tally: Tally) {
         if state.keeper.is_busy() {
-            state.keeper.resume(&self.live);
+            state.keeper.resume(&self.live, &self.notes);
         }
         if batches != 1 {
             state.lead = state.lead.wrapping_add(batches as u64).wrapping_sub(1);

@@ -33,6 +33,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
         self.unlock(state, drop);
         drop(superseded);
+        self.free_shortcuts();
     }
 
     /// The work is done on this thread, since a rayon job that waited for the commit lock could be

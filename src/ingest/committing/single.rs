@@ -1,17 +1,24 @@
 //! Committing one update on its caller's thread, as an epoch of its own.
 //!
-//! Among several callers, a commit lasts as long as the lines that it writes take to come from other cores.
-//! Most change one edge in place. Beyond the lock and their two vertices, those write only the bulletin's first
-//! line, and two lines for each of their shards.
+//! An update of an edge needs only the shards of its ends. So callers that meet share the commit lock, and each takes
+//! the *latches* of its two shards, the lower first. It changes them, and publishes before it lets go. Only that is
+//! done one at a time, within a write of the bulletin's version, and it gives the update its place in the total order.
+//! Updates that have a shard in common thus take effect in that order, and all others commute.
+
+#![allow(unsafe_code)]
 
 use std::{mem, slice};
 
 use super::bulletin::Tally;
-use super::serial::complete;
-use super::shared::{CommitState, Shared};
+use super::lock::Entry;
+use super::parts::Parts;
+use super::serial::{complete, settle, shard_to_visit, steps_of};
+use super::shared::{CommitState, Locked, Shared};
 use super::warming::Warmed;
-use crate::error::{StoreError, UpdateError};
-use crate::shard::{Located, Outcome, ShardId};
+use crate::error::UpdateError;
+use crate::memory::Writing;
+use crate::shard::{Outcome, ShardId};
+use crate::sync::lock_or_park;
 use crate::update::{Update, Value};
 
 /// Whether it has two ends, and no value that must be dropped before the epoch is published.
@@ -20,73 +27,152 @@ fn is_plain_edge<V, E>(update: &Update<V, E>) -> bool {
     !mem::needs_drop::<(V, E)>() && !update.kind.is_on_vertex() && !update.is_self_loop()
 }
 
+/// Shortcuts have one writer at a time.
+#[inline(always)]
+fn divide<V, E>(state: &mut CommitState<V, E>) -> Option<Parts<V, E>> {
+    (!state.keeper.is_busy()).then(|| state.shards.parts())
+}
+
 impl<V: Value, E: Value> Shared<V, E> {
     pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
         let warmed = Warmed::one(&self.live, &update);
-        let mut state = self.lock_open()?;
-        let known = self.known(&warmed);
-        let is_plain = is_plain_edge(&update) && !state.keeper.is_busy();
-        let outcome = match complete(known.first()).filter(|_| is_plain) {
-            Some(ends) => self.live.health.contain(
-                #[inline(always)]
-                || self.commit_edge(&mut state, &update, ends),
-            ),
-            None => self.commit_any(&mut state, update, known),
+        let Some(owners) = warmed.owners().filter(|_| is_plain_edge(&update)) else {
+            return self.commit_any(self.lock_open()?, update, &warmed);
         };
-        self.unlock(state, drop);
-        Ok(outcome??)
-    }
-
-    #[inline(always)]
-    fn commit_edge(
-        &self,
-        state: &mut CommitState<V, E>,
-        update: &Update<V, E>,
-        ends: [Located; 2],
-    ) -> Outcome {
-        let (shards, owners) = (&mut state.shards, ends.map(|(owner, _)| owner));
-        for owner in owners {
-            shards.all[owner.get()].prefetch_state();
-        }
-        let outcome = shards.apply_to_edge(update, ends);
-        // Not earlier, as waiting for its line would delay the requests for the others.
-        let (epoch, tally) = (self.next_epoch(), Tally::of_one(outcome));
-        if let Some(sizes) = shards.sizes_if_settled(owners, epoch) {
-            self.bulletin.publish(epoch, tally, None, sizes.into_iter());
-        } else {
-            self.end_in(state, owners, tally);
-        }
-        outcome
-    }
-
-    #[inline(never)]
-    fn end_in(&self, state: &mut CommitState<V, E>, owners: [ShardId; 2], tally: Tally) {
-        self.prefetch_rest(state);
         owners
             .into_iter()
-            .for_each(|owner| state.shards.touch(owner));
-        state.shards.settle(self.next_epoch());
-        self.publish(state, 1, tally);
+            .for_each(|owner| self.bulletin.prefetch_size(owner));
+        let (parts, whole, share) = match self.state.enter(divide) {
+            Entry::Shared(share, parts) => (parts, None, Some(share)),
+            Entry::Whole(mut state) => match divide(&mut state) {
+                Some(parts) => (parts, Some(state), None),
+                None => {
+                    self.live.health.check_open()?;
+                    return self.commit_any(state, update, &warmed);
+                }
+            },
+        };
+        owners.into_iter().for_each(|owner| parts.prefetch(owner));
+        let latches = share.is_some().then(|| {
+            let [low, high] = [owners[0].min(owners[1]), owners[0].max(owners[1])];
+            let latch = |shard| lock_or_park(self.bulletin.latch(shard));
+            (latch(low), (high != low).then(|| latch(high)))
+        });
+        // Under the latches, so that a shard that was left half changed is not used.
+        self.live.health.check_open()?;
+        let committed = self.live.health.contain(
+            #[inline(always)]
+            // SAFETY: this holds the commit lock whole, or a share of it and the owners' latches.
+            || unsafe { self.commit_edge(parts, &update, owners, &warmed) },
+        );
+        drop((latches, share, whole));
+        self.announce(committed.as_ref().map_or(0, |&(epoch, _)| epoch));
+        Ok(committed?.1?)
+    }
+
+    /// Returns the epoch and the outcome.
+    ///
+    /// # Safety
+    /// The parts must be valid, and nobody else may use the shards of the update's ends, which are `owners`. Any
+    /// other shard may be used only under its latch.
+    #[inline(always)]
+    unsafe fn commit_edge(
+        &self,
+        parts: Parts<V, E>,
+        update: &Update<V, E>,
+        owners: [ShardId; 2],
+        warmed: &Warmed<2>,
+    ) -> (u64, Outcome) {
+        self.bulletin.prefetch_counts();
+        let partition = self.live.partition;
+        // SAFETY: it is called only for the owners, and no borrow lasts until the next call.
+        let shard = |id| unsafe { parts.shard(id) };
+        let ends = complete(warmed.ends(&self.live).first()).unwrap_or_else(|| {
+            let slot = |end: usize| {
+                let id = partition.hash(update.ends[end]);
+                shard(owners[end]).resolve(id, update.kind.is_insert())
+            };
+            [0, 1].map(|end| (owners[end], slot(end)))
+        });
+        let [at_u, at_v] = steps_of(update, ends, &partition);
+        let _counted_at_u = shard(owners[1]).apply_one(at_v, update);
+        let outcome = shard(owners[0]).apply_one(at_u, update);
+
+        let has_news = !owners.iter().all(|&owner| shard(owner).is_settled());
+        let sizes = owners.map(|owner| (owner, shard(owner).size()));
+        let turn = if has_news {
+            // SAFETY: the terms are the same.
+            unsafe { self.report(parts, owners) }
+        } else {
+            self.bulletin.take_turn()
+        };
+        let (epoch, tally) = (self.next_epoch(), Tally::of_one(outcome));
+        let visited = shard_to_visit(epoch, self.settings.shards);
+        // SAFETY: the terms are the same, and this has the turn.
+        let standings = unsafe {
+            visited.inspect(|&id| self.visit(parts, id, owners));
+            (has_news || visited.is_some()).then(|| &*parts.standings())
+        };
+        (self.bulletin).publish_in(turn, epoch, tally, standings, sizes.into_iter());
+        (epoch, outcome)
+    }
+
+    /// Settles the shards, takes a turn, and tells the standings.
+    ///
+    /// # Safety
+    /// As for [`Self::commit_edge`].
+    #[inline(never)]
+    unsafe fn report(&self, parts: Parts<V, E>, owners: [ShardId; 2]) -> Writing<'_> {
+        self.bulletin.prefetch_rest();
+        let digests = owners.map(|owner| {
+            // SAFETY: nobody else uses it.
+            let shard = unsafe { parts.shard(owner) };
+            (!shard.is_settled()).then(|| settle(shard))
+        });
+        let turn = self.bulletin.take_turn();
+        // SAFETY: the turn keeps others from them.
+        let standings = unsafe { parts.standings() };
+        for (owner, digest) in owners.into_iter().zip(digests) {
+            digest.inspect(|digest| standings.update(owner, digest));
+        }
+        turn
+    }
+
+    /// Settles a shard, unless somebody else is using it.
+    ///
+    /// # Safety
+    /// As for [`Self::commit_edge`], and the caller must have the turn.
+    #[inline(never)]
+    unsafe fn visit(&self, parts: Parts<V, E>, id: ShardId, owners: [ShardId; 2]) {
+        let latch = self.bulletin.latch(id).try_lock();
+        if latch.is_some() || owners.contains(&id) {
+            // SAFETY: the shard is this thread's, and so are the standings.
+            unsafe { parts.standings().update(id, &settle(parts.shard(id))) };
+        }
     }
 
     #[inline(never)]
     fn commit_any(
         &self,
-        state: &mut CommitState<V, E>,
+        mut state: Locked<'_, V, E>,
         update: Update<V, E>,
-        known: &[[Located; 2]],
-    ) -> Result<Outcome, StoreError> {
-        self.prefetch_rest(state);
-        let (health, mut outcome) = (&self.live.health, Ok(false));
+        warmed: &Warmed<2>,
+    ) -> Result<bool, UpdateError> {
+        self.prefetch_rest(&state);
+        let (health, known, mut outcome) = (&self.live.health, self.known(warmed), Ok(false));
         let applied = health.contain(|| {
-            self.begin(state, &[slice::from_ref(&update)]);
+            self.begin(&mut state, &[slice::from_ref(&update)]);
             let shards = &mut state.shards;
             shards.apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
             shards.settle(self.next_epoch());
         });
         // Apart from the rest, since a panic while unwinding from another would abort.
-        health.contain(|| drop(update)).and(applied)?;
-        self.publish(state, 1, Tally::of_one(outcome));
-        Ok(outcome)
+        let applied = health.contain(|| drop(update)).and(applied);
+        if applied.is_ok() {
+            self.publish(&mut state, 1, Tally::of_one(outcome));
+        }
+        self.unlock(state, drop);
+        applied?;
+        Ok(outcome?)
     }
 }

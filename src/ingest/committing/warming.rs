@@ -4,7 +4,7 @@
 use arrayvec::ArrayVec;
 
 use crate::ingest::live::Live;
-use crate::shard::Located;
+use crate::shard::{Located, ShardId};
 use crate::update::Update;
 
 /// The updates whose lines are loaded together: few enough to stay in the cache.
@@ -30,6 +30,12 @@ impl Warmed<2> {
         let ends = ends.map(ArrayVec::from).unwrap_or_default();
         Self { ends, numbering }
     }
+
+    /// The shards of its ends, unless the store has failed.
+    #[inline(always)]
+    pub(super) fn owners(&self) -> Option<[ShardId; 2]> {
+        Some(self.ends.first_chunk()?.map(|(owner, _)| owner))
+    }
 }
 
 impl Warmed {
@@ -51,7 +57,7 @@ impl Warmed {
 }
 
 impl<const ENDS: usize> Warmed<ENDS> {
-    /// Under the commit lock: the ends of the first updates, or of none if slots have changed hands
+    /// Under the commit lock, or their latches: the ends of the first updates, or of none if slots have changed hands
     /// since. An end without a slot may have got one.
     #[inline]
     pub(super) fn ends<V, E>(&self, live: &Live<V, E>) -> &[[Located; 2]] {

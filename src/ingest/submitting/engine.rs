@@ -17,7 +17,7 @@ use crate::ingest::queue::{Batch, Disconnected, Queue};
 use crate::ingest::settings::Settings;
 use crate::ingest::waiting::{Reply, Ticket};
 use crate::snapshot::Snapshot;
-use crate::sync::{Mutex, ThreadId, Workers, block_on, current_thread, lock_soon, tally_reads};
+use crate::sync::{Mutex, ThreadId, Workers, block_on, current_thread, tally_reads};
 use crate::update::{Update, UpdateKind, Value};
 
 /// Why [`Graph::try_submit`](crate::Graph::try_submit) did not take a batch.
@@ -172,7 +172,7 @@ impl<V: Value, E: Value> Engine<V, E> {
         (self.is_direct(updates) && updates.iter().all(is_bounded)).then_some(())?;
         let mut warmed = Warmed::default();
         warmed.fill(&self.shared.live, updates);
-        let state = lock_soon(&self.shared.state)?;
+        let state = self.shared.state.lock_soon()?;
         self.shared.live.health.check_open().ok()?;
         Some(Ticket::given(
             self.shared.commit_direct(state, updates, &warmed),
@@ -207,7 +207,7 @@ impl<V: Value, E: Value> Engine<V, E> {
             && self.is_small(&batch.updates)
             && batch.updates.iter().all(is_bounded)
             && self.queue.is_idle()
-            && let Some(state) = lock_soon(&self.shared.state)
+            && let Some(state) = self.shared.state.lock_soon()
             && journal.has_room()
         {
             self.shared.live.health.check_open()?;

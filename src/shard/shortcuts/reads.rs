@@ -94,10 +94,10 @@ impl<'a, V, E> Lookup<'a, V, E> {
     /// A [`glance`](Self::glance) at whether u–v or u→v exists.
     #[inline(always)]
     pub(crate) fn glance_at_edge(&self, u: VertexId, v: VertexId) -> Option<bool> {
-        let (spot, key) = match self.shortcuts.and_then(|it| self.stamped(it)) {
+        let stamped = self.shortcuts.and_then(|it| self.stamped(it));
+        let (spot, key) = match stamped.and_then(|it| Some((it, it.ends(u, v)?))) {
             None => self.search_at_home(u, v)?,
-            Some(stamped) => {
-                let (u, key) = stamped.ends(u, v)?;
+            Some((stamped, (u, key))) => {
                 if let Some(table) = stamped.table(u, key) {
                     return stamped.has(table, key);
                 }

@@ -1,0 +1,128 @@
+//! Single calls that share the commit lock: against each other, and against those who take it whole.
+
+use std::panic::resume_unwind;
+
+use loom_tests::{Graph, Model, StoreError, Update, UpdateError};
+
+use crate::support::{CROWDED, FRESH, audit, spawn, vertices};
+
+/// Every single call on an edge finds the lock taken, and opens it.
+const SHARING: Model = Model {
+    try_lock_fails: true,
+    ..FRESH
+};
+
+/// The two come to the shards in opposite orders.
+#[test]
+fn two_sharers_of_one_pair_take_turns() {
+    SHARING.check(&[true, false], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        let remover = spawn(graph, move |graph| graph.remove_edge(v, u));
+        assert_eq!(graph.insert_edge(u, v), Ok(true));
+        let removed = remover.join().unwrap().unwrap();
+        assert_eq!(audit(&graph.snapshot()), (2, usize::from(!removed)));
+        removed
+    });
+}
+
+#[test]
+fn sharers_of_different_shards_publish_in_turn() {
+    SHARING.check(&[1, 2], |graph: &Graph| {
+        let [a, c, b, d] = vertices();
+        let other = spawn(graph, move |graph| graph.insert_edge(c, d));
+        assert_eq!(graph.insert_edge(a, b), Ok(true));
+        let seen = graph.summary();
+        assert_eq!(
+            (seen.vertices, seen.edges as u64),
+            (2 * seen.edges, seen.epoch)
+        );
+        assert_eq!(other.join().unwrap(), Ok(true));
+        let snapshot = graph.snapshot();
+        assert_eq!((audit(&snapshot), snapshot.epoch()), ((4, 2), 2));
+        seen.epoch
+    });
+}
+
+/// The first call leaves the lock open, so the second takes no mutex unless it finds it closed.
+#[test]
+fn a_snapshot_waits_for_sharers_and_keeps_others_out() {
+    let model = Model {
+        try_lock_fails: true,
+        ..CROWDED
+    };
+    model.check(&[0, 1], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.insert_edge(u, v).unwrap();
+        let reader = spawn(graph, |graph| graph.snapshot());
+        assert_eq!(graph.remove_edge(u, v), Ok(true));
+        audit(&reader.join().unwrap()).1
+    });
+}
+
+/// The sharer finds the lock open, and the batch closes it before the sharer is counted.
+#[test]
+fn a_sharer_that_comes_late_waits_for_a_batch() {
+    let model = Model {
+        direct: true,
+        preemptions: 2,
+        ..SHARING
+    };
+    model.check(&[true, false], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.remove_edge(u, v).unwrap();
+        let batch = spawn(graph, move |graph| {
+            graph.submit([Update::insert_edge(u, v)])
+        });
+        let removed = graph.remove_edge(u, v).unwrap();
+        batch.join().unwrap().unwrap().wait().unwrap();
+        let snapshot = graph.snapshot();
+        assert_eq!(
+            (audit(&snapshot), snapshot.epoch()),
+            ((2, usize::from(!removed)), 3)
+        );
+        removed
+    });
+}
+
+#[test]
+fn closing_against_a_sharer() {
+    let outcomes = [(Ok(true), 1), (Err(StoreError::Closed.into()), 0)];
+    SHARING.check(&outcomes, |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.remove_edge(u, v).unwrap();
+        let sharer = spawn(graph, move |graph| graph.insert_edge(u, v));
+        graph.close().unwrap();
+        let at_close = graph.summary().edges;
+        (sharer.join().unwrap(), at_close)
+    });
+}
+
+/// It needs no `Drop`, so its updates share the lock.
+#[derive(Clone)]
+struct NoDefault;
+
+impl Default for NoDefault {
+    fn default() -> Self {
+        resume_unwind(Box::new("no default"))
+    }
+}
+
+#[test]
+fn a_shard_that_a_sharer_left_half_changed_is_not_used() {
+    SHARING.check(&[true, false], |graph: &Graph<NoDefault>| {
+        let [u, v, new, _] = vertices();
+        for end in [u, v] {
+            graph.insert_vertex_with(end, NoDefault).unwrap();
+        }
+        let failing = spawn(graph, move |graph| graph.insert_edge(u, new));
+        let is_in = graph.insert_edge(u, v).is_ok();
+        let failed = failing.join().unwrap();
+        assert!(matches!(
+            failed,
+            Err(UpdateError::Store(StoreError::Failed { .. }))
+        ));
+        let summary = graph.summary();
+        assert_eq!((summary.vertices, summary.edges), (2, usize::from(is_in)));
+        is_in
+    });
+}
