@@ -283,8 +283,8 @@ BUGS = [
     Bug(
         "sharer-publishes-out-of-turn",
         "ingest/committing/bulletin.rs",
-        "if let Some(turn) = @ {",
-        "self.version.try_begin()",
+        "let Some(turn) = @",
+        "self.version.stamp().and_then(|_| self.version.try_begin())",
         "Some(self.version.begin())",
         "sharing::sharers_of_different_shards_publish_in_turn",
     ),
@@ -303,6 +303,14 @@ BUGS = [
         "self.stage.load(Ordering::Acquire) == OPEN",
         "true",
         "sharing::a_sharer_that_comes_late_waits_for_a_batch",
+    ),
+    Bug(
+        "sharer-uses-a-half-changed-shard",
+        "ingest/committing/single.rs",
+        "is not used.\n        @;",
+        "self.live.health.check_open()?",
+        "()",
+        "sharing::a_shard_that_a_sharer_left_half_changed_is_not_used",
     ),
     Bug(
         "shortcut-taken-during-a-commit",

@@ -53,7 +53,7 @@ impl Health {
         self.check(FAILED | CLOSED)
     }
 
-    /// Fails if no further epoch will come.
+    /// Fails if no further epoch will begin.
     pub(crate) fn check_running(&self) -> Result<(), StoreError> {
         self.check(FAILED | STOPPED)
     }

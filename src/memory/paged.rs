@@ -121,12 +121,12 @@ impl<P> Paged<P> {
             owned_len: AtomicUsize::new(0),
             root,
         };
-        paged.renew_shortcut();
+        paged.renew_addresses();
         paged
     }
 
     /// To be called whenever the root has been replaced.
-    fn renew_shortcut(&self) {
+    fn renew_addresses(&self) {
         let table = self.root().addresses.as_ptr();
         self.addresses.store(table.cast_mut(), Release);
     }
@@ -251,7 +251,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
             let entries = root.addresses[..len].iter().map(entry);
             let new = Root::new(directories, entries, len + len / 4 + 4);
             retire(&self.root, new, garbage);
-            self.renew_shortcut();
+            self.renew_addresses();
         }
         self.owned_len.store(len, Relaxed);
     }
@@ -287,7 +287,7 @@ impl<P: Clone + Send + Sync + 'static> Edit<'_, Paged<P>> {
     pub(crate) fn set_all(&mut self, new: Paged<P>, garbage: &mut Garbage) {
         assert!(new.pages().len() >= self.pages().len() && new.root.is_unique());
         retire(&self.root, new.root, garbage);
-        self.renew_shortcut();
+        self.renew_addresses();
         self.set_len(new.len.into_inner());
     }
 

@@ -51,13 +51,13 @@ impl Readers {
     }
 
     /// The slots that a reader finds after this call outlast its pin, for as long as this stays the
-    /// same. Only the holder of the commit lock can be sure that it has.
+    /// same. Only whoever keeps other writers from their shards can be sure that it has.
     #[inline]
     pub(crate) fn numbering(&self) -> u64 {
         self.numbering.load(Ordering::Acquire)
     }
 
-    /// To be called, under the commit lock, once a slot can no longer be found by its id.
+    /// To be called by a shard's writer, once a slot can no longer be found by its id.
     pub(crate) fn renumber(&self) {
         self.numbering.fetch_add(1, Ordering::Release);
     }

@@ -1,6 +1,7 @@
 //! The shards' digests, merged in time that follows the shards that changed.
 
 use super::summary::{Summary, VertexDegree};
+use crate::memory::prefetch_write;
 use crate::shard::{Digest, ShardId};
 use crate::update::VertexId;
 
@@ -49,6 +50,12 @@ impl Standings {
 
     pub(crate) fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    /// Starts loading what an update will write.
+    #[inline]
+    pub(crate) fn prefetch(&self, shard: ShardId) {
+        prefetch_write(self.digests.as_ptr().wrapping_add(shard.get()));
     }
 
     /// In O(1), or amortised O(log shards) if the shard's extremes have changed.

@@ -12,6 +12,7 @@ mod merges;
 mod model;
 mod readers;
 mod removal;
+mod rivals;
 mod shortcuts;
 mod shrinking;
 mod sweeps;

@@ -97,6 +97,34 @@ fn closing_against_a_sharer() {
     });
 }
 
+#[test]
+fn a_sharer_ends_the_wait_for_its_epoch() {
+    SHARING.check(&[1, 2], |graph: &Graph| {
+        let [a, c, b, d] = vertices();
+        let other = spawn(graph, move |graph| graph.insert_edge(c, d));
+        assert_eq!(graph.insert_edge(a, b), Ok(true));
+        let before = graph.summary().epoch;
+        assert_eq!(graph.wait_for_epoch(2).unwrap().edges, 2);
+        other.join().unwrap().unwrap();
+        before
+    });
+}
+
+/// The lock was opened on the shards that shrinking replaces.
+#[test]
+fn a_sharer_changes_the_shards_that_shrinking_leaves() {
+    SHARING.check(&[2, 3], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.insert_edge(u, v).unwrap();
+        let shrinker = spawn(graph, |graph| graph.shrink_to_fit().unwrap());
+        assert_eq!(graph.remove_edge(u, v), Ok(true));
+        let epoch = graph.summary().epoch;
+        shrinker.join().unwrap();
+        assert_eq!(audit(&graph.snapshot()), (2, 0));
+        epoch
+    });
+}
+
 /// It needs no `Drop`, so its updates share the lock.
 #[derive(Clone)]
 struct NoDefault;
@@ -114,7 +142,7 @@ fn a_shard_that_a_sharer_left_half_changed_is_not_used() {
         for end in [u, v] {
             graph.insert_vertex_with(end, NoDefault).unwrap();
         }
-        let failing = spawn(graph, move |graph| graph.insert_edge(u, new));
+        let failing = spawn(graph, move |graph| graph.insert_edge(new, u));
         let is_in = graph.insert_edge(u, v).is_ok();
         let failed = failing.join().unwrap();
         assert!(matches!(
@@ -123,6 +151,7 @@ fn a_shard_that_a_sharer_left_half_changed_is_not_used() {
         ));
         let summary = graph.summary();
         assert_eq!((summary.vertices, summary.edges), (2, usize::from(is_in)));
+        assert_eq!(summary.max_degree.unwrap().degree, usize::from(is_in));
         is_in
     });
 }

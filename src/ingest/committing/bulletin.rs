@@ -123,7 +123,7 @@ impl Bulletin {
         self.summary.read()
     }
 
-    /// Under the whole commit lock, or in a turn: the last epoch published.
+    /// The last epoch published. It stays so only under the whole commit lock, or in a turn.
     #[inline]
     pub(super) fn epoch(&self) -> u64 {
         self.summary.epoch()
@@ -166,7 +166,8 @@ impl Bulletin {
     pub(super) fn take_turn(&self) -> Writing<'_> {
         let mut attempts = 0;
         loop {
-            if let Some(turn) = self.version.try_begin() {
+            // Looking first leaves the line with whoever has the turn.
+            if let Some(turn) = self.version.stamp().and_then(|_| self.version.try_begin()) {
                 return turn;
             }
             back_off(&mut attempts);
@@ -183,14 +184,16 @@ impl Bulletin {
         standings: Option<&Standings>,
         touched: impl Iterator<Item = Measured>,
     ) {
-        self.publish_in(self.version.begin(), epoch, tally, standings, touched);
+        let turn = self.version.begin();
+        self.publish_in(&turn, epoch, tally, standings, touched);
+        turn.end();
     }
 
-    /// The same in a turn that has been taken, which it ends.
+    /// The same in a turn that has been taken.
     #[inline(always)]
     pub(super) fn publish_in(
         &self,
-        writing: Writing<'_>,
+        _: &Writing<'_>,
         epoch: u64,
         tally: Tally,
         standings: Option<&Standings>,
@@ -215,7 +218,6 @@ impl Bulletin {
         } else {
             self.summary.publish_edges(epoch, edges);
         }
-        writing.end();
     }
 
     /// Wakes those who wait for an epoch that has been published. No lock may be held.

@@ -126,7 +126,7 @@ impl<T, P: Copy> CommitLock<T, P> {
     }
 
     /// # Safety
-    /// The lock must have been open since the share was counted.
+    /// The lock must have been seen open after the share was counted.
     #[inline(always)]
     unsafe fn shared<'a>(&self, share: Share<'a>) -> Entry<'a, T, P> {
         // SAFETY: it is not closed before the share is dropped.

@@ -18,6 +18,9 @@ const EPOCHS_PER_VISIT: u64 = 64;
 /// second-level cache, and the processor does not get that far by itself.
 const AHEAD: usize = 2;
 
+/// The same for the shards' own lines. Requested all at once, those of many shards would be waited for, or dropped.
+const SHARDS_AHEAD: usize = 6;
+
 /// The shard that an epoch settles besides its own, if any.
 #[inline(always)]
 pub(super) fn shard_to_visit(epoch: u64, shards: usize) -> Option<ShardId> {
@@ -109,23 +112,28 @@ impl<V, E> Shards<V, E> {
 
 impl<V: Value, E: Value> Shards<V, E> {
     /// Applies updates in order, and reports the outcome of each with its place. `known` has the ends
-    /// of the first ones, as far as they had slots.
+    /// of the first ones, as far as they had slots. Their shards are given to `request` a little ahead.
     #[inline(always)]
     pub(super) fn apply_all(
         &mut self,
         updates: &[Update<V, E>],
         known: &[[Located; 2]],
+        request: impl Fn(ShardId),
         mut report: impl FnMut(usize, Outcome),
     ) {
-        for &(shard, _) in known.as_flattened() {
-            Shard::prefetch_state(&raw const self.all[shard.get()]);
-        }
-        for &(shard, _) in known.as_flattened() {
-            self.touch(shard);
-        }
+        let first = self.all.as_ptr();
+        let request = |&(shard, _): &Located| {
+            Shard::prefetch_state(first.wrapping_add(shard.get()));
+            request(shard);
+        };
+        known.iter().take(SHARDS_AHEAD).flatten().for_each(request);
         for (at, update) in updates.iter().enumerate() {
+            (known.get(at + SHARDS_AHEAD).into_iter().flatten()).for_each(request);
             for &(shard, slot) in known.get(at + AHEAD).into_iter().flatten() {
                 self.all[shard.get()].prefetch_record(slot);
+            }
+            for &(shard, _) in known.get(at).into_iter().flatten() {
+                self.touch(shard);
             }
             let ends = complete(known.get(at)).unwrap_or_else(|| self.resolve(update));
             report(at, self.apply(update, ends));
@@ -181,10 +189,15 @@ impl<V: Value, E: Value> Shards<V, E> {
         if let Some(shard) = shard_to_visit(epoch, self.all.len()) {
             (self.standings).update(shard, &settle(&mut self.all[shard.get()]));
         }
+        let mut unsettled = ArrayVec::<_, MAX_SHARDS>::new();
         for &shard in &self.touched {
             if !self.all[shard.get()].is_settled() {
-                (self.standings).update(shard, &settle(&mut self.all[shard.get()]));
+                self.standings.prefetch(shard);
+                unsettled.push(shard);
             }
+        }
+        for &shard in &unsettled {
+            (self.standings).update(shard, &settle(&mut self.all[shard.get()]));
         }
     }
 }

@@ -27,7 +27,7 @@ use crate::ingest::settings::Settings;
 use crate::ingest::waiting::Receipt;
 use crate::memory::Readers;
 use crate::merge::Summary;
-use crate::shard::{Located, Partition, Shard, ShardSettings};
+use crate::shard::{Partition, Shard, ShardSettings};
 use crate::snapshot::{Frozen, LazyShortcuts, Snapshot, WeakSnapshot};
 use crate::sync::{MutexGuard, Ordering, Workers, back_off};
 use crate::update::{Update, Value};
@@ -190,7 +190,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         (self.bulletin).publish(self.next_epoch(), tally, Some(standings), touched);
     }
 
-    /// Under the commit lock: the epoch in progress.
+    /// Under the whole commit lock, or in a turn: the epoch in progress.
     #[inline(always)]
     pub(super) fn next_epoch(&self) -> u64 {
         self.bulletin.epoch() + 1
@@ -216,22 +216,11 @@ impl<V: Value, E: Value> Shared<V, E> {
         self.publish(state, receipts.len(), tally);
     }
 
-    /// Under the commit lock: the ends that are still known. What publishing will write for them is
-    /// requested now, as another core is likely to have it.
+    /// Requests what ending an epoch writes, as another core is likely to have it.
     #[inline(always)]
-    pub(super) fn known<'a, const N: usize>(&self, warmed: &'a Warmed<N>) -> &'a [[Located; 2]] {
-        self.bulletin.prefetch_counts();
-        let known = warmed.ends(&self.live);
-        for &(shard, _) in known.as_flattened() {
-            self.bulletin.prefetch_size(shard);
-        }
-        known
-    }
-
-    /// Requests what else an epoch writes, unless it is one update that leaves its shards settled.
-    #[inline(always)]
-    pub(super) fn prefetch_rest(&self, state: &CommitState<V, E>) {
+    pub(super) fn prefetch_ending(&self, state: &CommitState<V, E>) {
         state.shards.prefetch();
+        self.bulletin.prefetch_counts();
         self.bulletin.prefetch_rest();
     }
 
@@ -242,11 +231,11 @@ impl<V: Value, E: Value> Shared<V, E> {
         updates: &[Update<V, E>],
         warmed: &Warmed,
     ) -> Result<Receipt, StoreError> {
-        self.prefetch_rest(&state);
+        self.prefetch_ending(&state);
         let mut receipt = Receipt::default();
         let applied = self.live.health.contain(|| {
             self.begin(&mut state, &[updates]);
-            state.apply_serially(updates, self.known(warmed), 0, &mut receipt);
+            self.apply_serially(&mut state, updates, warmed, 0, &mut receipt);
             state.shards.settle(self.next_epoch());
         });
         if applied.is_ok() {
@@ -305,7 +294,7 @@ impl<V: Value, E: Value> Shared<V, E> {
                     .zip(batch.chunks(WARMED_AT_ONCE))
                 {
                     warmed.fill(&self.live, updates);
-                    state.apply_serially(updates, warmed.ends(&self.live), start, receipt);
+                    self.apply_serially(state, updates, &warmed, start, receipt);
                 }
             }
             state.shards.settle(self.next_epoch());
@@ -330,19 +319,19 @@ impl<V: Value, E: Value> Shared<V, E> {
             state.rounds = Rounds::default();
         }
     }
-}
 
-impl<V: Value, E: Value> CommitState<V, E> {
+    /// Applies the updates of a batch from `start` on.
     fn apply_serially(
-        &mut self,
+        &self,
+        state: &mut CommitState<V, E>,
         updates: &[Update<V, E>],
-        known: &[[Located; 2]],
+        warmed: &Warmed,
         start: usize,
         receipt: &mut Receipt,
     ) {
-        self.shards.apply_all(updates, known, |at, outcome| {
-            receipt.count(start + at, outcome)
-        });
+        let request = |shard| self.bulletin.prefetch_size(shard);
+        let report = |at, outcome| receipt.count(start + at, outcome);
+        (state.shards).apply_all(updates, warmed.ends(&self.live), request, report);
     }
 }
 

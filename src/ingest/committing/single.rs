@@ -36,12 +36,11 @@ fn divide<V, E>(state: &mut CommitState<V, E>) -> Option<Parts<V, E>> {
 impl<V: Value, E: Value> Shared<V, E> {
     pub(in crate::ingest) fn commit_one(&self, update: Update<V, E>) -> Result<bool, UpdateError> {
         let warmed = Warmed::one(&self.live, &update);
-        let Some(owners) = warmed.owners().filter(|_| is_plain_edge(&update)) else {
+        let owners = warmed.owners();
+        (owners.into_iter().flatten()).for_each(|owner| self.bulletin.prefetch_size(owner));
+        let Some(owners) = owners.filter(|_| is_plain_edge(&update)) else {
             return self.commit_any(self.lock_open()?, update, &warmed);
         };
-        owners
-            .into_iter()
-            .for_each(|owner| self.bulletin.prefetch_size(owner));
         let (parts, whole, share) = match self.state.enter(divide) {
             Entry::Shared(share, parts) => (parts, None, Some(share)),
             Entry::Whole(mut state) => match divide(&mut state) {
@@ -98,57 +97,53 @@ impl<V: Value, E: Value> Shared<V, E> {
         let _counted_at_u = shard(owners[1]).apply_one(at_v, update);
         let outcome = shard(owners[0]).apply_one(at_u, update);
 
-        let has_news = !owners.iter().all(|&owner| shard(owner).is_settled());
         let sizes = owners.map(|owner| (owner, shard(owner).size()));
+        // Among sharers the epoch is a guess, so a visit may be missed or made twice.
+        let visited = shard_to_visit(self.next_epoch(), self.settings.shards);
+        let has_news = visited.is_some() || !owners.iter().all(|&owner| shard(owner).is_settled());
         let turn = if has_news {
             // SAFETY: the terms are the same.
-            unsafe { self.report(parts, owners) }
+            unsafe { self.report(parts, owners, visited) }
         } else {
             self.bulletin.take_turn()
         };
         let (epoch, tally) = (self.next_epoch(), Tally::of_one(outcome));
-        let visited = shard_to_visit(epoch, self.settings.shards);
-        // SAFETY: the terms are the same, and this has the turn.
-        let standings = unsafe {
-            visited.inspect(|&id| self.visit(parts, id, owners));
-            (has_news || visited.is_some()).then(|| &*parts.standings())
-        };
-        (self.bulletin).publish_in(turn, epoch, tally, standings, sizes.into_iter());
+        // SAFETY: the turn keeps others from them.
+        let standings = has_news.then(|| unsafe { &*parts.standings() });
+        (self.bulletin).publish_in(&turn, epoch, tally, standings, sizes.into_iter());
+        turn.end();
         (epoch, outcome)
     }
 
-    /// Settles the shards, takes a turn, and tells the standings.
+    /// Settles the owners, and the visited shard unless somebody is using it. Then takes a turn, and tells the
+    /// standings.
     ///
     /// # Safety
     /// As for [`Self::commit_edge`].
     #[inline(never)]
-    unsafe fn report(&self, parts: Parts<V, E>, owners: [ShardId; 2]) -> Writing<'_> {
+    unsafe fn report(
+        &self,
+        parts: Parts<V, E>,
+        [a, b]: [ShardId; 2],
+        visited: Option<ShardId>,
+    ) -> Writing<'_> {
         self.bulletin.prefetch_rest();
-        let digests = owners.map(|owner| {
+        let latch = visited.and_then(|id| self.bulletin.latch(id).try_lock());
+        // Asked under the latch, as the shard's last user may have left it half changed.
+        let is_usable = latch.is_some() && !self.live.health.has_failed();
+        let visited = visited.filter(|id| is_usable || [a, b].contains(id));
+        let digests = [Some(a), Some(b), visited].map(|id| {
             // SAFETY: nobody else uses it.
-            let shard = unsafe { parts.shard(owner) };
-            (!shard.is_settled()).then(|| settle(shard))
+            let shard = unsafe { parts.shard(id?) };
+            (id == visited || !shard.is_settled()).then(|| Some((id?, settle(shard))))?
         });
         let turn = self.bulletin.take_turn();
         // SAFETY: the turn keeps others from them.
         let standings = unsafe { parts.standings() };
-        for (owner, digest) in owners.into_iter().zip(digests) {
-            digest.inspect(|digest| standings.update(owner, digest));
+        for (id, digest) in digests.iter().flatten() {
+            standings.update(*id, digest);
         }
         turn
-    }
-
-    /// Settles a shard, unless somebody else is using it.
-    ///
-    /// # Safety
-    /// As for [`Self::commit_edge`], and the caller must have the turn.
-    #[inline(never)]
-    unsafe fn visit(&self, parts: Parts<V, E>, id: ShardId, owners: [ShardId; 2]) {
-        let latch = self.bulletin.latch(id).try_lock();
-        if latch.is_some() || owners.contains(&id) {
-            // SAFETY: the shard is this thread's, and so are the standings.
-            unsafe { parts.standings().update(id, &settle(parts.shard(id))) };
-        }
     }
 
     #[inline(never)]
@@ -158,12 +153,12 @@ impl<V: Value, E: Value> Shared<V, E> {
         update: Update<V, E>,
         warmed: &Warmed<2>,
     ) -> Result<bool, UpdateError> {
-        self.prefetch_rest(&state);
-        let (health, known, mut outcome) = (&self.live.health, self.known(warmed), Ok(false));
+        self.prefetch_ending(&state);
+        let (health, known, mut outcome) = (&self.live.health, warmed.ends(&self.live), Ok(false));
         let applied = health.contain(|| {
             self.begin(&mut state, &[slice::from_ref(&update)]);
             let shards = &mut state.shards;
-            shards.apply_all(slice::from_ref(&update), known, |_, it| outcome = it);
+            shards.apply_all(slice::from_ref(&update), known, drop, |_, it| outcome = it);
             shards.settle(self.next_epoch());
         });
         // Apart from the rest, since a panic while unwinding from another would abort.
