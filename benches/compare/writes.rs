@@ -126,10 +126,11 @@ pub(crate) fn small() {
         );
     }
 
-    let [ours, polls, polls_of_few, theirs, papaya] = medians(|| {
+    let [ours, many, polls, polls_of_few, theirs, papaya] = medians(|| {
         let [ours, polls] = task_rate(&graph_of(held, None), written, 10_000);
         [
             ours,
+            task_rate(&graph_of(held, Some(512)), written, 10_000)[0],
             polls,
             task_rate(&graph_of(held, None), written, 1000)[1],
             peer_rate::<Baseline>(held, written, 2),
@@ -140,6 +141,11 @@ pub(crate) fn small() {
         "10,000 tasks that await batches of 16, over the baseline on 2 threads",
         [ours, theirs],
         AtLeast(1.0),
+    );
+    rate_row(
+        "the same on 512 shards, over that",
+        [many, ours],
+        AtLeast(0.75),
     );
     let from = format!("{polls:.1} against {polls_of_few:.1}");
     row(

@@ -5,8 +5,9 @@
 //!      └─ a small write, if the queue is idle ─────┘
 //! ```
 //!
-//! The commit lock comes first. No other lock is held while another is taken, except that the queue
-//! looks at its waiters, and wakers run with no lock held. Point reads, in `live`, take none.
+//! The commit lock comes first, then the latches of shards by rising number, then the turn to publish. No other
+//! lock is held while another is taken, except that the queue looks at its waiters, and wakers run with no lock
+//! held. Point reads, in `live`, take none.
 
 mod committing;
 mod journal;

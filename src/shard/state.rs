@@ -141,6 +141,7 @@ impl<V, E> Shard<V, E> {
     pub(super) fn unsettle(&mut self) {
         self.degrees.has_news = true;
         prefetch(&raw const self.doubtful);
+        self.view.prefetch_slots();
         self.builder.prefetch();
     }
 

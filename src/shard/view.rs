@@ -73,6 +73,11 @@ impl<V, E> View<V, E> {
         self.slots.load(Relaxed)
     }
 
+    #[inline]
+    pub(super) fn prefetch_slots(&self) {
+        prefetch(&raw const self.slots);
+    }
+
     pub(super) fn bytes(&self) -> usize {
         let slots = self.slots() as usize;
         self.map.bytes()

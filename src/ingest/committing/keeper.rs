@@ -8,7 +8,7 @@
 //! 2. its stamp holds: no commit had begun since the last renewal, so a table that it was led to had not been
 //!    replaced, nor a slot retired, when it was pinned. It read them whole.
 //!
-//! Shortcuts that are given up stay suspended.
+//! Shortcuts that are given up stay suspended. While there are any, commits take the commit lock whole.
 
 #![allow(unsafe_code)]
 

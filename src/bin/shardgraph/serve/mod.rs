@@ -99,9 +99,11 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
     let listener = listener.with_context(|| format!("cannot listen on {}", args.listen))?;
 
     let limits = args.limits.into();
+    // A request takes a hundred times what they would save it.
+    let builder = common.builder().shortcuts(false);
     let (server, labels) = match args.stream.values(&args.flags) {
         None => {
-            let graph = common.builder().build()?;
+            let graph = builder.build()?;
             let load = |source| Ok(load::fill(graph.clone(), source, &args.flags, common)?.labels);
             let (server, directory) = (Server::builder(graph.clone()), args.data.lock(&limits)?);
             fill(
@@ -114,7 +116,7 @@ pub(crate) fn run(args: Args, common: &Common) -> anyhow::Result<()> {
             )?
         }
         Some(values) => {
-            let graph: WeightedGraph = common.builder().values().build()?;
+            let graph: WeightedGraph = builder.values().build()?;
             let load = |source| stream::load(&graph, values, source, &args.flags, common);
             let server = Server::with_values(graph.clone(), values);
             let directory = args.data.lock(&limits)?.map(Directory::windowed);
