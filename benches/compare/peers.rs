@@ -16,13 +16,20 @@ pub(crate) trait Peer: Store {
     }
 
     /// How many of the pairs are edges, asked one by one.
+    ///
+    /// A plain loop, with each store's call in it as a user's would have it. A call of our own in between would
+    /// add an eighth to the instructions, which decide how far one read overlaps the next.
     fn count_edges(&self, pairs: &[Pair]) -> usize {
-        pairs.iter().filter(|&&(u, v)| self.has_edge(u, v)).count()
+        let mut count = 0;
+        for &(u, v) in pairs {
+            count += usize::from(self.has_edge(u, v));
+        }
+        count
     }
 }
 
 impl Peer for Graph {
-    #[inline]
+    #[inline(always)]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         Self::has_edge(self, u, v)
     }
@@ -34,7 +41,7 @@ impl Peer for Graph {
 }
 
 impl Peer for Baseline {
-    #[inline]
+    #[inline(always)]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         DashMap::get(&self.0, &u).is_some_and(|set| set.contains(&v))
     }
@@ -67,7 +74,7 @@ impl Store for Papaya {
 }
 
 impl Peer for Papaya {
-    #[inline]
+    #[inline(always)]
     fn has_edge(&self, u: u64, v: u64) -> bool {
         self.0
             .pin()

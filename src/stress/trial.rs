@@ -40,7 +40,8 @@ pub fn run(
     let batch_size = settings.batch + threads::MAX_OVERSHOOT + 1;
     let mut builder = builder.threads(settings.threads);
     // Under so many writes a graph would make none. Reads that meet a commit still go the usual way.
-    if settings.check {
+    // Not among rivals, whom shortcuts would keep from sharing the commit lock.
+    if settings.check && !settings.has_rivals() {
         builder = builder.eager_shortcuts();
     }
     let graph = builder.batch_size(batch_size).build()?;

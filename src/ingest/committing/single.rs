@@ -15,7 +15,7 @@ use super::parts::Parts;
 use super::serial::{complete, settle, shard_to_visit, steps_of};
 use super::shared::{CommitState, Locked, Shared};
 use super::warming::Warmed;
-use crate::error::UpdateError;
+use crate::error::{StoreError, UpdateError};
 use crate::memory::Writing;
 use crate::shard::{Outcome, ShardId};
 use crate::sync::lock_or_park;
@@ -65,6 +65,7 @@ impl<V: Value, E: Value> Shared<V, E> {
             || unsafe { self.commit_edge(parts, &update, owners, &warmed) },
         );
         drop((latches, share, whole));
+        let committed = committed.flatten();
         self.announce(committed.as_ref().map_or(0, |&(epoch, _)| epoch));
         Ok(committed?.1?)
     }
@@ -81,7 +82,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         update: &Update<V, E>,
         owners: [ShardId; 2],
         warmed: &Warmed<2>,
-    ) -> (u64, Outcome) {
+    ) -> Result<(u64, Outcome), StoreError> {
         self.bulletin.prefetch_counts();
         let partition = self.live.partition;
         // SAFETY: it is called only for the owners, and no borrow lasts until the next call.
@@ -103,7 +104,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let has_news = visited.is_some() || !owners.iter().all(|&owner| shard(owner).is_settled());
         let turn = if has_news {
             // SAFETY: the terms are the same.
-            unsafe { self.report(parts, owners, visited) }
+            unsafe { self.report(parts, owners, visited) }?
         } else {
             self.bulletin.take_turn()
         };
@@ -112,7 +113,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let standings = has_news.then(|| unsafe { &*parts.standings() });
         (self.bulletin).publish_in(&turn, epoch, tally, standings, sizes.into_iter());
         turn.end();
-        (epoch, outcome)
+        Ok((epoch, outcome))
     }
 
     /// Settles the owners, and the visited shard unless somebody is using it. Then takes a turn, and tells the
@@ -126,24 +127,26 @@ impl<V: Value, E: Value> Shared<V, E> {
         parts: Parts<V, E>,
         [a, b]: [ShardId; 2],
         visited: Option<ShardId>,
-    ) -> Writing<'_> {
+    ) -> Result<Writing<'_>, StoreError> {
         self.bulletin.prefetch_rest();
         let latch = visited.and_then(|id| self.bulletin.latch(id).try_lock());
         // Asked under the latch, as the shard's last user may have left it half changed.
         let is_usable = latch.is_some() && !self.live.health.has_failed();
         let visited = visited.filter(|id| is_usable || [a, b].contains(id));
-        let digests = [Some(a), Some(b), visited].map(|id| {
+        let digest = |id: Option<ShardId>| {
             // SAFETY: nobody else uses it.
             let shard = unsafe { parts.shard(id?) };
             (id == visited || !shard.is_settled()).then(|| Some((id?, settle(shard))))?
-        });
+        };
+        // A failure must be known before the latch is released.
+        let digests = (self.live.health).contain(|| [Some(a), Some(b), visited].map(digest))?;
         let turn = self.bulletin.take_turn();
         // SAFETY: the turn keeps others from them.
         let standings = unsafe { parts.standings() };
         for (id, digest) in digests.iter().flatten() {
             standings.update(*id, digest);
         }
-        turn
+        Ok(turn)
     }
 
     #[inline(never)]
