@@ -33,11 +33,15 @@ pub(crate) fn current_thread() -> ThreadId {
 /// A small number for this thread. Threads that first ask one after the other get successive ones.
 #[inline]
 pub(crate) fn thread_number() -> usize {
-    static GIVEN: AtomicUsize = AtomicUsize::new(0);
+    #[cold]
+    fn next() -> usize {
+        static GIVEN: AtomicUsize = AtomicUsize::new(0);
+        GIVEN.fetch_add(1, Ordering::Relaxed).wrapping_add(1)
+    }
+
     thread_local!(static NUMBER: Cell<usize> = const { Cell::new(0) });
     if NUMBER.get() == 0 {
-        hint::cold_path();
-        NUMBER.set(GIVEN.fetch_add(1, Ordering::Relaxed).wrapping_add(1));
+        NUMBER.set(next());
     }
     NUMBER.get()
 }
