@@ -53,6 +53,11 @@ impl Health {
         self.check(FAILED | CLOSED)
     }
 
+    /// The same without the cause, which takes a lock.
+    pub(crate) fn is_open(&self) -> bool {
+        self.flags.load(Ordering::Acquire) & (FAILED | CLOSED) == 0
+    }
+
     /// Fails if no further epoch will begin.
     pub(crate) fn check_running(&self) -> Result<(), StoreError> {
         self.check(FAILED | STOPPED)

@@ -40,7 +40,7 @@ pub use lender::{host, join_borrowers, lend};
 pub use merge::Summary;
 pub use model::{Model, vertex};
 pub use snapshot::Snapshot;
-pub use sync::{block_on, thread};
+pub use sync::{block_on, stall, thread};
 pub use update::{Update, Value, VertexId};
 
 impl<V: Value> Graph<V> {
@@ -50,16 +50,20 @@ impl<V: Value> Graph<V> {
         Ok(live.read(|lookup| lookup.lease(v, |_| ()))?.is_some())
     }
 
-    /// Makes shortcuts on this thread, by the committer's steps.
+    /// Makes shortcuts on this thread, in a model without [`chores`](Model::chores).
     pub fn make_shortcuts(&self) {
-        let (shared, mut making) = (&self.engine.shared, ingest::Making::default());
-        assert!(shared.note_reads(1));
-        while making.step(shared) {}
+        self.ask_for_shortcuts();
+        self.engine.shared.tend();
     }
 
-    /// Asks the committer for shortcuts, as a reader does after many reads.
+    /// Asks for shortcuts, as a reader does after many reads.
     pub fn ask_for_shortcuts(&self) {
-        self.engine.note_reads(1);
+        self.engine.count_reads(sync::MANY_READS);
+    }
+
+    /// Whether a thread other than those of the handles still holds the store.
+    pub fn is_held_elsewhere(&self) -> bool {
+        std::sync::Arc::strong_count(&self.engine.shared) > 1
     }
 }
 

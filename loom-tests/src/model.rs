@@ -46,6 +46,8 @@ pub struct Model {
     /// Whether a load may return an older value. Each such load multiplies the runs, so a scenario about
     /// the order of updates, with many that decide nothing, does without.
     pub stale_loads: bool,
+    /// Whether the pool has its thread for chores, which is one of the few that loom allows.
+    pub chores: bool,
 }
 
 thread_local! {
@@ -63,6 +65,7 @@ impl Model {
         direct: false,
         shard_words: false,
         stale_loads: true,
+        chores: false,
     };
 
     pub(crate) fn current() -> Self {
@@ -115,7 +118,7 @@ impl Model {
 
     fn graph<V: Value + Default>(self) -> Graph<V> {
         let workers = if self.parallel { SHARDS } else { 1 };
-        self.graph_on(ThreadPool::start(1, workers).expect("loom starts threads"))
+        self.graph_on(ThreadPool::start(1, workers, self.chores).expect("loom starts threads"))
     }
 
     /// Runs `scenario` as [`check`](Self::check) does, on two graphs that share one committer.
@@ -127,7 +130,7 @@ impl Model {
         T: Clone + Debug + PartialEq + Send + Sync + 'static,
     {
         self.explore(outcomes, move || {
-            let pool = ThreadPool::start(1, 1).expect("loom starts threads");
+            let pool = ThreadPool::start(1, 1, self.chores).expect("loom starts threads");
             scenario([pool.clone(), pool].map(|pool| self.graph_on(pool)))
         });
     }

@@ -111,7 +111,7 @@ impl<V, E> GraphBuilder<V, E> {
     /// `degree` and their forms for slices faster. They do by default, once they have served a read for each
     /// vertex, if they have 16,384 vertices and eight times as many edges. The graph gives the memory back
     /// when its updates outweigh its reads. Each counts as eight reads for every core, and the reads can be ahead
-    /// by one for each vertex at most, so a large batch is enough.
+    /// by one for each vertex at most, so a large batch is enough. A thread that sleeps otherwise makes and frees them.
     pub fn shortcuts(mut self, allowed: bool) -> Self {
         self.choices.shortcuts = (!allowed).then_some(Policy::Never);
         self
@@ -152,10 +152,8 @@ impl<V, E> GraphBuilder<V, E> {
             }
         }
         let (settings, threads) = self.choices.settings()?;
-        let pool = self
-            .choices
-            .pool
-            .map_or_else(|| ThreadPool::start(1, threads), Ok);
+        let own = || ThreadPool::start(1, threads, settings.shortcuts != Policy::Never);
+        let pool = self.choices.pool.map_or_else(own, Ok);
         let engine = Engine::start(&settings, pool.map_err(BuildError::Threads)?, V::default);
         Ok(Graph {
             engine: Arc::new(engine),

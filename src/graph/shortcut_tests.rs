@@ -1,13 +1,15 @@
 //! Reads by shortcuts against the reads that take none, on graphs that make them at any size.
 
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fastrand::Rng;
+use test_support::waiting::eventually;
 
+use crate::stream::{Held, Seen};
 use crate::sync::READS_PER_TALLY;
 use crate::values::Count;
-use crate::{Graph, Update, Value, VertexId};
+use crate::{Graph, ThreadPool, Update, Value, VertexId};
 
 type Valued = Graph<(), Count>;
 
@@ -30,18 +32,16 @@ fn star(shards: usize) -> Valued {
     graph
 }
 
-fn has_shortcuts<E: Value>(graph: &Graph<(), E>) -> bool {
+fn has_shortcuts<V, E>(graph: &Graph<V, E>) -> bool {
     (1..100).any(|v| graph.engine.shared.live.has_edge_at_once(HUB, v).is_some())
 }
 
 /// Reads until the shortcuts answer for the hub.
-fn await_shortcuts<E: Value>(graph: &Graph<(), E>) {
-    let start = Instant::now();
-    while !has_shortcuts(graph) {
-        assert!(start.elapsed() < Duration::from_secs(120), "none were made");
+fn await_shortcuts<V: Value, E: Value>(graph: &Graph<V, E>) {
+    eventually("shortcuts", || {
         assert_eq!(graph.degrees(&[u64::MAX; READS_PER_TALLY])[0], None);
-        thread::sleep(Duration::from_millis(1));
-    }
+        has_shortcuts(graph)
+    });
 }
 
 /// It spares the hub, and mostly gives a vertex edges of one kind, so that all forms of shortcut occur.
@@ -145,6 +145,52 @@ fn shortcuts_follow_a_sweep() {
 }
 
 #[test]
+fn a_vertex_that_expires_with_its_last_edge_loses_its_shortcut() {
+    let builder = Graph::builder().eager_shortcuts();
+    let mut graph: Graph<Held, Seen> = builder.values().build().unwrap();
+    graph.extend((1..LEAVES).map(|v| Update::insert_edge(HUB, v)));
+    await_shortcuts(&graph);
+    for leaves in [1..2, 2..20, 30..3000] {
+        let expiries = (leaves.clone()).map(|v| Update::expire_edge(v, HUB, Seen::default()));
+        graph.submit(expiries).unwrap().wait().unwrap();
+        assert!(has_shortcuts(&graph) && leaves.clone().all(|v| graph.degree(v).is_none()));
+        compare!(graph);
+    }
+}
+
+#[cfg(feature = "durable")]
+#[test]
+fn shortcuts_follow_logged_commits_and_give_way_to_a_loaded_graph() {
+    let (path, mut rng) = (tempfile::tempdir().unwrap(), Rng::with_seed(1));
+    let names = std::sync::Arc::new(crate::Names::<String>::new());
+    let open = |graph: &Valued| {
+        let directory = crate::durable::Directory::lock(&path).unwrap();
+        directory.merging_edges().open(graph, &names).unwrap()
+    };
+    let empty = || Graph::builder().eager_shortcuts().values().build().unwrap();
+    let graph = empty();
+    let durable = open(&graph);
+    commit(&graph, (1..LEAVES).map(|v| Update::insert_edge(HUB, v)));
+    await_shortcuts(&graph);
+    for size in [1, 20, 1500] {
+        commit(&graph, (0..size).map(|_| update(&mut rng)));
+        assert!(has_shortcuts(&graph));
+        compare!(graph);
+    }
+    durable.checkpoint().unwrap();
+    graph.close().unwrap();
+
+    let loaded = empty();
+    loaded.engine.shared.note_reads(1);
+    eventually("shortcuts", || loaded.counters().memory_bytes > 0);
+    let _durable = open(&loaded);
+    await_shortcuts(&loaded);
+    assert_eq!(loaded.degree(HUB), graph.degree(HUB));
+    compare!(loaded);
+}
+
+/// Nothing is read or written after the reader has left.
+#[test]
 fn shortcuts_that_a_reader_holds_count_until_they_are_freed() {
     let graph = star(2);
     await_shortcuts(&graph);
@@ -152,11 +198,39 @@ fn shortcuts_that_a_reader_holds_count_until_they_are_freed() {
     let bytes = || graph.counters().memory_bytes;
     let held = graph.engine.shared.live.read(|_| {
         graph.insert_vertex(HUB).unwrap();
+        thread::sleep(Duration::from_millis(30));
         Ok(bytes())
     });
     assert!(!has_shortcuts(&graph));
-    graph.insert_vertex(HUB).unwrap();
-    assert!(held.unwrap() - bytes() > 50 * LEAVES as usize);
+    let without = held.unwrap() - 50 * LEAVES as usize;
+    eventually("their freeing", || bytes() < without);
+}
+
+/// More vertices change than the keeper renews under the lock, so some are renewed beside later commits.
+#[test]
+fn shortcuts_catch_up_with_the_commits_beside_their_making() {
+    let (graph, mut rng) = (star(3), Rng::with_seed(1));
+    for _ in 0..20 {
+        graph.shrink_to_fit().unwrap();
+        while !has_shortcuts(&graph) {
+            graph.engine.shared.note_reads(1);
+            commit(&graph, (0..100).map(|_| update(&mut rng)));
+            thread::yield_now();
+        }
+        compare!(graph);
+    }
+}
+
+#[test]
+fn one_thread_makes_the_shortcuts_of_all_tenants() {
+    let pool = ThreadPool::new(1).unwrap();
+    let tenant = |_| Graph::builder().pool(&pool).eager_shortcuts().build();
+    let tenants: Vec<Graph> = (0..20).map(tenant).map(Result::unwrap).collect();
+    for mut graph in tenants.iter().cloned() {
+        graph.extend((1..200).map(|v| (HUB, v)));
+        graph.engine.shared.note_reads(1);
+    }
+    eventually("shortcuts", || tenants.iter().all(has_shortcuts));
 }
 
 /// The hub's leaves come and go, and strangers take their slots, while its set changes form.

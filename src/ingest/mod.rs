@@ -5,10 +5,11 @@
 //!      └─ a small write, if the queue is idle ─────┘
 //! ```
 //!
-//! The commit lock comes first, then the latches of shards by rising number, then the turn to publish. No other
-//! lock is held while another is taken, except that the queue looks at its waiters, and wakers run with no lock
-//! held. Point reads, in `live`, take none.
+//! A chore's lock comes first, then the commit lock, then the latches of shards by rising number, then the turn to
+//! publish. No other lock is held while another is taken, except that the queue looks at its waiters, and wakers run
+//! with no lock held. Point reads, in `live`, take none.
 
+mod chores;
 mod committing;
 mod journal;
 mod live;
@@ -18,8 +19,6 @@ mod settings;
 mod submitting;
 mod waiting;
 
-#[allow(unused_imports, reason = "for the scenarios under loom")]
-pub(crate) use committing::Making;
 #[cfg(feature = "io")]
 pub(crate) use committing::{Arrays, NotRestored};
 pub use committing::{Counters, ShardSize};

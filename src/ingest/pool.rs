@@ -4,6 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::{fmt, io};
 
+use super::chores::{Chore, Chores};
 use crate::error::BuildError;
 use crate::shard::MAX_SHARDS;
 use crate::sync::{self, JoinHandle, Sender, ThreadId, Workers};
@@ -55,22 +56,23 @@ impl RefUnwindSafe for ThreadPool {}
 
 struct Threads {
     jobs: Jobs,
+    chores: Option<Chores>,
     workers: usize,
-    /// Declared after `jobs`, since they end only once that is dropped.
-    committers: Committers,
+    /// Declared after `jobs` and `chores`, since they end only once those are dropped.
+    staff: Staff,
 }
 
-/// The threads that take jobs from the line. They are not rayon's, or one that waited for its pass
-/// would start another graph's epoch on top of its own.
-struct Committers(Vec<JoinHandle<()>>);
+/// The threads that take jobs from the line, and the one that does chores. They are not rayon's, or one that
+/// waited for its pass would start another graph's epoch on top of its own.
+struct Staff(Vec<JoinHandle<()>>);
 
-impl Committers {
+impl Staff {
     fn ids(&self) -> impl Iterator<Item = ThreadId> {
         self.0.iter().map(|thread| thread.thread().id())
     }
 }
 
-impl Drop for Committers {
+impl Drop for Staff {
     fn drop(&mut self) {
         // A waker can drop the last handle on one of these threads. They then end by themselves.
         if self.ids().all(|id| id != sync::current_thread()) {
@@ -81,33 +83,39 @@ impl Drop for Committers {
 
 impl ThreadPool {
     /// A pool that commits up to `threads` graphs at once, and spreads a large epoch over as many
-    /// more threads.
+    /// more threads. One more makes the [shortcuts](crate::GraphBuilder::shortcuts) of all.
     ///
     /// # Errors
     /// If `threads` is zero or above 1,024, or a thread cannot be started.
     pub fn new(threads: usize) -> Result<Self, BuildError> {
         BuildError::check_range("threads", threads, MAX_SHARDS)?;
-        Self::start(threads, threads).map_err(BuildError::Threads)
+        Self::start(threads, threads, true).map_err(BuildError::Threads)
     }
 
-    pub(crate) fn start(committers: usize, workers: usize) -> io::Result<Self> {
+    pub(crate) fn start(committers: usize, workers: usize, does_chores: bool) -> io::Result<Self> {
         let (sender, line) = sync::unbounded::<Box<dyn Job>>();
         let mut threads = Threads {
             jobs: Jobs(Arc::new(sender)),
+            chores: None,
             workers,
-            committers: Committers(Vec::new()),
+            staff: Staff(Vec::new()),
         };
         let shared = Arc::new((line, Workers::new(workers, committers > 1)?));
         for _ in 0..committers {
             let shared = Arc::clone(&shared);
             threads
-                .committers
+                .staff
                 .0
                 .push(sync::spawn("shardgraph-commit".to_owned(), move || {
                     while let Ok(job) = shared.0.recv() {
                         job.run(&shared.1);
                     }
                 })?);
+        }
+        if does_chores {
+            let (chores, thread) = Chores::start()?;
+            threads.chores = Some(chores);
+            threads.staff.0.push(thread);
         }
         Ok(Self(Arc::new(threads)))
     }
@@ -122,9 +130,13 @@ impl ThreadPool {
         self.0.jobs.clone()
     }
 
+    pub(super) fn add_chore(&self) -> Option<Chore> {
+        self.0.chores.as_ref().map(Chores::add)
+    }
+
     /// The threads that must not wait for a job.
     pub(super) fn committers(&self) -> Arc<[ThreadId]> {
-        self.0.committers.ids().collect()
+        self.0.staff.ids().collect()
     }
 }
 

@@ -115,11 +115,6 @@ impl<V, E> Queue<V, E> {
         Some(reply)
     }
 
-    /// Gives the committer a turn if it rests, unless that takes waiting.
-    pub(super) fn nudge(&self) {
-        self.door.try_lock().map(rouse);
-    }
-
     /// The requests for a snapshot. After the `last` call, no more are accepted.
     pub(super) fn take_snapshot_requests(&self, last: bool) -> Vec<SnapshotReply<V, E>> {
         let next = (!last).then(Vec::new);

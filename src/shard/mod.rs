@@ -46,7 +46,7 @@ pub(crate) use lookup::{Abandoned, Located, Lookup};
 pub(crate) use numbers::{DenseIndex, NONE, ShardId, Slot};
 pub(crate) use partition::{Hashed, MAX_SHARDS, Partition};
 pub(crate) use resolving::RESOLVED_AT_ONCE;
-pub(crate) use shortcuts::{Blank, Demand, Filling, Policy, Shortcuts};
+pub(crate) use shortcuts::{Blank, Demand, Making, Policy, SLOTS_AT_ONCE, Shortcuts};
 pub(crate) use state::{Digest, Shard, ShardSettings};
 pub(crate) use step::{Outcome, Sources, Step};
 pub(crate) use tag::Tag;

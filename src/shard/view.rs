@@ -115,6 +115,14 @@ impl<V, E> View<V, E> {
         self.id_cell(slot).get()
     }
 
+    /// The same beside the writer, and `None` past the last slot. That of a slot being given out may be anything.
+    #[inline]
+    pub(super) fn glimpse_id(&self, slot: Slot) -> Option<VertexId> {
+        let (page, at) = slot.split(PAGE_IDS);
+        let ids = self.ids.get(page).filter(|_| slot.0 < self.slots())?;
+        Some(ids[at].get())
+    }
+
     #[inline(always)]
     pub(crate) fn id_cell(&self, slot: Slot) -> &IdCell {
         let (page, at) = slot.split(PAGE_IDS);

@@ -1,21 +1,17 @@
 //! A snapshot's shortcuts. It has no thread, so its readers make them, a step now and then.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::{Mutex, OnceLock};
 
 use crate::merge::Summary;
-use crate::shard::{Blank, Demand, Filling, Lookup, Policy, Shortcuts};
+use crate::shard::{Blank, Demand, Lookup, Making, Policy, Shortcuts};
 use crate::sync::READS_PER_TALLY;
-
-enum Draft {
-    Blank(Blank),
-    Filling(Box<Shortcuts>, Filling),
-}
 
 pub(crate) struct LazyShortcuts {
     done: OnceLock<Box<Shortcuts>>,
     demand: Demand,
     /// Nobody waits for it.
-    draft: Mutex<Option<Draft>>,
+    making: Mutex<Option<Making>>,
 }
 
 impl LazyShortcuts {
@@ -23,7 +19,7 @@ impl LazyShortcuts {
         Self {
             done: OnceLock::new(),
             demand: Demand::new(policy),
-            draft: Mutex::new(None),
+            making: Mutex::new(None),
         }
     }
 
@@ -35,26 +31,14 @@ impl LazyShortcuts {
     /// Notes so many reads. If shortcuts are due, it works on them for about as long as those took.
     pub(super) fn note<V, E>(&self, reads: usize, summary: &Summary, lookup: &Lookup<'_, V, E>) {
         let is_due = self.demand.pay(reads, 0, [summary.vertices, summary.edges]);
-        let Some(mut draft) = is_due.then(|| self.draft.try_lock().ok()).flatten() else {
+        let Some(mut making) = is_due.then(|| self.making.try_lock().ok()).flatten() else {
             return;
         };
         for _ in (0..reads / READS_PER_TALLY).take_while(|_| self.get().is_none()) {
-            *draft = match draft.take() {
-                None => Blank::for_vertices(summary.vertices).map(Draft::Blank),
-                Some(Draft::Blank(blank)) => Some(match blank.grow() {
-                    Ok(empty) => Draft::Filling(Box::new(empty), Filling::default()),
-                    Err(blank) => Draft::Blank(blank),
-                }),
-                Some(Draft::Filling(shortcuts, mut filling)) => {
-                    if filling
-                        .step(lookup, &shortcuts)
-                        .is_ok_and(|is_full| is_full)
-                    {
-                        self.done.get_or_init(|| shortcuts);
-                        return;
-                    }
-                    Some(Draft::Filling(shortcuts, filling))
-                }
+            *making = match making.take().map(|making| making.step(lookup)) {
+                None | Some(Err(_)) => Blank::for_vertices(summary.vertices).map(Making::Blank),
+                Some(Ok(Continue(rest))) => Some(rest),
+                Some(Ok(Break(shortcuts))) => return drop(self.done.set(shortcuts)),
             };
         }
     }

@@ -3,6 +3,7 @@
 //! `loom-tests` compiles the protocol against its own version of this module, so a primitive that
 //! is named anywhere else is one that loom does not see.
 
+mod bell;
 mod spinning;
 mod tally;
 mod workers;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 
+pub(crate) use bell::{Bell, Sleeper, spawn_with_bell};
 pub(crate) use crossbeam::channel::{Receiver, Sender, TrySendError, bounded, unbounded};
 pub(crate) use parking_lot::{Mutex, MutexGuard};
 pub(crate) use spinning::{

@@ -7,3 +7,4 @@ pub mod graphs;
 pub mod naive;
 pub mod orders;
 pub mod server;
+pub mod waiting;

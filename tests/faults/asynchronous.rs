@@ -8,8 +8,9 @@ use std::thread;
 
 use parking_lot::Mutex;
 use shardgraph::{Graph, StoreError, TrySubmitError, Update};
+use test_support::waiting::eventually;
 
-use crate::support::{Probe, Stall, Task, cause, edge, eventually, graph, waker, without_hanging};
+use crate::support::{Probe, Stall, Task, cause, edge, graph, waker, without_hanging};
 
 #[test]
 fn try_submit_hands_the_batch_back_as_it_was() {

@@ -5,8 +5,9 @@ use std::thread;
 
 use rayon::prelude::*;
 use shardgraph::{Graph, StoreError, Update};
+use test_support::waiting::eventually;
 
-use crate::support::{Stall, edge, eventually, graph, without_hanging};
+use crate::support::{Stall, edge, graph, without_hanging};
 
 #[test]
 fn a_producer_that_panics_still_commits_its_buffer() {

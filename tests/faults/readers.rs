@@ -4,8 +4,9 @@ use std::sync::mpsc;
 use std::thread;
 
 use shardgraph::{Graph, Update};
+use test_support::waiting::eventually;
 
-use crate::support::{Probe, Probed, Stall, eventually, without_hanging};
+use crate::support::{Probe, Probed, Stall, without_hanging};
 
 /// The leaves 1 and 2, the hub 0 and the vertex of a [`Stall`], all in one page.
 fn star() -> Probed {

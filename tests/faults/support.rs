@@ -5,14 +5,11 @@ use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::task::{Context, Poll, Wake, Waker};
-use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
 use parking_lot::Mutex;
 use shardgraph::{Graph, StoreError, Ticket, Update};
-
-/// Turns a hang into a failure. Long enough for valgrind on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(120);
+use test_support::waiting::{PATIENCE, eventually};
 
 type Hook = Arc<Mutex<Option<Box<dyn FnOnce() + Send>>>>;
 
@@ -188,15 +185,6 @@ impl<'a, T> Task<'a, T> {
                 return output;
             }
         }
-    }
-}
-
-#[track_caller]
-pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
-    let start = Instant::now();
-    while !holds() {
-        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
-        thread::sleep(Duration::from_millis(1));
     }
 }
 

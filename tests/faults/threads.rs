@@ -109,7 +109,7 @@ fn an_idle_graph_never_wakes() {
         }
         lines
     };
-    crate::support::eventually("a second without a wake-up", || {
+    test_support::waiting::eventually("a second without a wake-up", || {
         let before = activity();
         thread::sleep(std::time::Duration::from_secs(1));
         activity() == before && before.iter().all(|line| !line.contains("running"))

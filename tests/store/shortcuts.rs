@@ -1,9 +1,10 @@
 //! When a graph spends memory on shortcuts, and when it gives that back.
 
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use shardgraph::{Graph, Update, VertexId};
+use test_support::waiting::eventually;
 
 /// The fewest that get shortcuts.
 const VERTICES: VertexId = 1 << 14;
@@ -36,13 +37,11 @@ fn reads_bring_shortcuts_unless_forbidden_and_a_load_takes_them_away() {
     let (mut graph, plain) = (filled(true), filled(false));
     let [bytes, plain_bytes] = [&graph, &plain].map(|graph| graph.counters().memory_bytes);
     for _ in 0..2 {
-        let start = Instant::now();
-        while growth_after_reading(&graph, bytes) == 0 {
-            assert!(start.elapsed() < Duration::from_secs(120), "none were made");
-        }
+        eventually("shortcuts", || growth_after_reading(&graph, bytes) > 0);
         assert_eq!(growth_after_reading(&graph, bytes), BYTES_PER_VERTEX);
         (0..4).for_each(|_| assert_eq!(growth_after_reading(&plain, plain_bytes), 0));
         graph.extend(circle());
-        assert!(graph.counters().memory_bytes < bytes + VERTICES as usize);
+        let without = bytes + VERTICES as usize;
+        eventually("their freeing", || graph.counters().memory_bytes < without);
     }
 }

@@ -10,10 +10,10 @@
 
 use std::cell::Cell;
 
-use loom::sync::Condvar;
 use loom::sync::atomic::{self, Ordering};
+use loom::sync::{Condvar, Mutex};
 
-use super::{Mutex, ThreadId, current_thread};
+use super::{ThreadId, current_thread, stall};
 use crate::Model;
 
 thread_local! {
@@ -67,7 +67,7 @@ enum Kind<Loom, Std> {
 macro_rules! forward {
     ($($method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*) => {$(
         pub(crate) fn $method(&self, $($argument: $type),*) -> $output {
-            match &self.0 {
+            let output = match &self.0 {
                 Kind::Weak { value, accessed, publication } => {
                     publication.iter().for_each(Publication::pass);
                     accessed.notify_one();
@@ -77,7 +77,9 @@ macro_rules! forward {
                     let _turn = turn.lock();
                     value.$method($($argument),*)
                 }
-            }
+            };
+            stall::step();
+            output
         }
     )*};
 }

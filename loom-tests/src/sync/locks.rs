@@ -2,6 +2,7 @@
 
 use loom::sync::MutexGuard;
 
+use super::stall;
 use crate::Model;
 
 pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
@@ -12,7 +13,9 @@ impl<T> Mutex<T> {
     }
 
     pub(crate) fn lock(&self) -> MutexGuard<'_, T> {
-        self.0.lock().unwrap()
+        let guard = self.0.lock().unwrap();
+        stall::step();
+        guard
     }
 
     /// loom seldom schedules a `try_lock` while the lock is held, so a scenario can ask for that.
@@ -20,7 +23,7 @@ impl<T> Mutex<T> {
         if Model::current().try_lock_fails {
             return None;
         }
-        self.0.try_lock().ok()
+        self.0.try_lock().ok().inspect(|_| stall::step())
     }
 
     pub(crate) fn is_locked(&self) -> bool {

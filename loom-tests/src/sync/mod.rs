@@ -1,10 +1,12 @@
 //! The names of shardgraph's `sync` module, built on loom.
 
 mod atomics;
+mod bell;
 mod channel;
 mod fences;
 mod locks;
 mod pool;
+mod stall;
 
 use std::io;
 use std::pin::pin;
@@ -14,6 +16,7 @@ use std::task::{Context, Poll, Wake, Waker};
 use loom::sync::Condvar;
 
 pub(crate) use atomics::{AtomicU8, AtomicU64, AtomicUsize, building};
+pub(crate) use bell::{Bell, Sleeper, spawn_with_bell};
 pub(crate) use channel::{Receiver, Sender, TrySendError, bounded, unbounded};
 pub(crate) use fences::{fence, reset_shard_words};
 pub(crate) use locks::{
@@ -23,6 +26,7 @@ pub(crate) use loom::sync::MutexGuard;
 pub(crate) use loom::sync::atomic::Ordering;
 pub(crate) use loom::thread::{JoinHandle, ThreadId};
 pub(crate) use pool::Workers;
+pub use stall::stall;
 
 /// In words. loom's default leaves little room for a page of vertex records.
 const STACK_SIZE: usize = 1 << 15;
@@ -47,9 +51,11 @@ pub(crate) fn thread_number() -> usize {
 
 pub(crate) const READS_PER_TALLY: usize = 1;
 
-/// A count would carry over from one run to the next. Scenarios ask for shortcuts outright.
-pub(crate) fn tally_reads(_: usize) -> Option<usize> {
-    None
+/// A count would carry over from one run to the next. So only this many reads at once are handed in.
+pub(crate) const MANY_READS: usize = 1000;
+
+pub(crate) fn tally_reads(reads: usize) -> Option<usize> {
+    (reads >= MANY_READS).then_some(reads)
 }
 
 pub(crate) fn count_read() -> bool {

@@ -1,5 +1,6 @@
 //! One scenario for each promise of the commit protocol. A hang fails as loom's "deadlock".
 
+mod chores;
 mod direct;
 mod epochs;
 mod failure;
@@ -12,6 +13,7 @@ mod reads;
 mod sharing;
 mod shortcuts;
 mod shutdown;
+mod stalls;
 mod support;
 mod vertices;
 mod waiting;

@@ -43,6 +43,27 @@ fn sharers_of_different_shards_publish_in_turn() {
     });
 }
 
+/// The 64th epoch also settles the second shard, which the other sharer may be changing.
+#[test]
+fn a_sharer_visits_a_shard_that_another_uses() {
+    let model = Model {
+        preemptions: 2,
+        ..SHARING
+    };
+    model.check(&[64, 65], |graph: &Graph| {
+        let [a, c, b, d] = vertices();
+        loom::stop_exploring();
+        (0..63).for_each(|_| _ = graph.insert_vertex(a));
+        loom::explore();
+        let other = spawn(graph, move |graph| graph.insert_edge(c, d));
+        assert_eq!(graph.remove_edge(a, b), Ok(false));
+        let epoch = graph.summary().epoch;
+        assert_eq!(other.join().unwrap(), Ok(true));
+        assert_eq!(audit(&graph.snapshot()), (3, 1));
+        epoch
+    });
+}
+
 /// The first call leaves the lock open, so the second takes no mutex unless it finds it closed.
 #[test]
 fn a_snapshot_waits_for_sharers_and_keeps_others_out() {

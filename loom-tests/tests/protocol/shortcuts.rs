@@ -47,6 +47,7 @@ fn shortcuts_that_are_given_up_mislead_no_reader() {
     });
 }
 
+/// It comes before the table is filled, while it is, before the last renewal, or after that.
 #[test]
 fn a_removal_beside_the_making_of_shortcuts_is_not_lost() {
     GLIMPSING.check(&[Some(1), Some(0)], |graph: &Graph| {
@@ -78,12 +79,19 @@ fn no_shortcut_leads_into_shards_that_replaced_its_own() {
     });
 }
 
-/// The committer goes on by itself while it makes them, and must still stop.
+/// Shrinking moves `u` to the slot that the removed vertex had, while a table is being filled from the old shards.
 #[test]
-fn closing_against_the_making_of_shortcuts() {
-    GLIMPSING.check(&[true, false], |graph: &Graph| {
-        graph.ask_for_shortcuts();
-        graph.close().unwrap();
-        graph.counters().memory_bytes > 0
+fn shortcuts_that_were_begun_before_shrinking_are_not_adopted() {
+    GLIMPSING.check(&[3, 4], |graph: &Graph| {
+        let [gone, v, u, _] = vertices();
+        graph.insert_vertex(gone).unwrap();
+        graph.insert_edge(u, v).unwrap();
+        graph.remove_vertex(gone).unwrap();
+        let shrinker = spawn(graph, |graph| graph.shrink_to_fit());
+        graph.make_shortcuts();
+        let epoch = graph.summary().epoch;
+        shrinker.join().unwrap().unwrap();
+        assert!(graph.has_edge(v, u), "the edge was missed");
+        epoch
     });
 }

@@ -174,26 +174,18 @@ impl Bulletin {
         }
     }
 
-    /// Publishes an epoch, under the whole commit lock, given the vertices and the halves of each shard that it
-    /// touched. Without standings, it must have changed nothing but the number of edges.
+    /// The turn of whoever holds the commit lock whole.
+    #[inline(always)]
+    pub(super) fn begin_turn(&self) -> Writing<'_> {
+        self.version.begin()
+    }
+
+    /// Publishes an epoch and ends the turn, given the vertices and the halves of each shard that it touched. Without
+    /// standings, it must have changed nothing but the number of edges.
     #[inline(always)]
     pub(super) fn publish(
         &self,
-        epoch: u64,
-        tally: Tally,
-        standings: Option<&Standings>,
-        touched: impl Iterator<Item = Measured>,
-    ) {
-        let turn = self.version.begin();
-        self.publish_in(&turn, epoch, tally, standings, touched);
-        turn.end();
-    }
-
-    /// The same in a turn that has been taken.
-    #[inline(always)]
-    pub(super) fn publish_in(
-        &self,
-        _: &Writing<'_>,
+        turn: Writing<'_>,
         epoch: u64,
         tally: Tally,
         standings: Option<&Standings>,
@@ -218,6 +210,7 @@ impl Bulletin {
         } else {
             self.summary.publish_edges(epoch, edges);
         }
+        turn.end();
     }
 
     /// Wakes those who wait for an epoch that has been published. No lock may be held.

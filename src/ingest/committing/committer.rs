@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::answers::Answers;
-use super::making::Making;
 use super::pace::Pace;
 use super::rounds::Rounds;
 use super::shared::{CommitState, Shared};
@@ -25,7 +24,6 @@ pub(crate) struct Committer<V, E> {
     /// How many waiting senders to wake if the queue stays empty. It doubles each time, so that
     /// wake-ups stay linear in the senders and any number of idle ones are soon passed.
     reinforcements: usize,
-    shortcuts: Making,
 }
 
 impl<V: Value, E: Value> Job for Committer<V, E> {
@@ -33,9 +31,6 @@ impl<V: Value, E: Value> Job for Committer<V, E> {
     fn run(mut self: Box<Self>, workers: &Workers) {
         let batches = self.take_batches();
         self.serve(batches, workers);
-        if self.shortcuts.step(&self.shared) {
-            return self.schedule();
-        }
         match Arc::clone(&self.queue).rest(self) {
             Next::Rest => {}
             Next::GoOn(committer) => committer.schedule(),
@@ -61,7 +56,6 @@ impl<V: Value, E: Value> Committer<V, E> {
             jobs,
             pace: Pace::default(),
             reinforcements: 1,
-            shortcuts: Making::Nothing,
         }));
     }
 
@@ -160,6 +154,7 @@ impl<V: Value, E: Value> Committer<V, E> {
         self.shared.bulletin.published.notify();
 
         // Let go first, so that whoever closes the store is the one who drops its values.
+        self.shared.stop_tending();
         let Self {
             shared,
             queue,

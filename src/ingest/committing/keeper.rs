@@ -1,113 +1,123 @@
-//! The shortcuts of a live graph: having them made, keeping them true, and giving them up.
+//! What commits do for a live graph's shortcuts: keeping them true, and giving them up.
 //!
-//! The committer fills them in steps between epochs, and readers get them once they are full. From the first
-//! step on, every commit suspends them before it changes a shard, and renews those of the vertices that it may
-//! have changed before it is published. A reader with a pin meets one of these cases:
+//! While they are being made, commits only list the vertices that they may change. Once readers have them, every commit
+//! suspends them before it changes a shard, and renews those vertices before it is published. A reader with a pin meets
+//! one of these cases:
 //!
 //! 1. it finds them suspended, or its stamp fails, and it goes the usual way;
 //! 2. its stamp holds: no commit had begun since the last renewal, so a table that it was led to had not been
 //!    replaced, nor a slot retired, when it was pinned. It read them whole.
 //!
-//! Shortcuts that are given up stay suspended. While there are any, commits take the commit lock whole.
+//! Shortcuts that are given up stay suspended. While any are made or kept, commits take the commit lock whole.
 
 #![allow(unsafe_code)]
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::mem;
 
 use super::bulletin::Bulletin;
+use super::tending::Notes;
 use crate::ingest::live::Live;
 use crate::memory::{Deferred, Link};
-use crate::shard::{Abandoned, Demand, Filling, Lookup, Policy, Shortcuts};
+use crate::shard::{Abandoned, Lookup, Shortcuts};
 use crate::update::{Update, UpdateKind, VertexId};
 
 /// The shortcuts whose lines are loaded while the shards change: as many as stay in the cache.
 const REQUESTED_EARLY: usize = 128;
 
-/// What readers and the committer tell each other without the commit lock. All of it is hints.
-pub(super) struct Notes {
-    demand: Demand,
-    is_wanted: AtomicBool,
-    /// Whether the keeper has shortcuts that it has not given up.
-    are_kept: AtomicBool,
-    /// Of the shortcuts, until they are freed. No others are made before.
-    bytes: AtomicUsize,
-}
+/// The most that are renewed under the commit lock to adopt a table: as many as for a batch of 64.
+const RENEWED_TO_ADOPT: usize = 128;
 
-impl Notes {
-    pub(super) fn new(policy: Policy) -> Self {
-        Self {
-            demand: Demand::new(policy),
-            is_wanted: AtomicBool::new(false),
-            are_kept: AtomicBool::new(false),
-            bytes: AtomicUsize::new(0),
-        }
-    }
+/// A longer list, if it is also longer than the vertices, shows that their maker does not get to run.
+const LONG_LIST: usize = 1 << 20;
 
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes.load(Relaxed)
-    }
-
-    /// Notes so many reads, and tells whether the committer has shortcuts to make or to free.
-    pub(super) fn note_reads(&self, reads: usize, bulletin: &Bulletin) -> bool {
-        let is_due = self.demand.pay(reads, bulletin.updates(), bulletin.size());
-        let is_wanted = is_due && self.bytes() == 0;
-        if is_wanted {
-            self.is_wanted.store(true, Relaxed);
-        }
-        is_wanted || self.has_leftovers()
-    }
-
-    /// Whether shortcuts have been given up, and not freed.
-    pub(super) fn has_leftovers(&self) -> bool {
-        self.bytes() > 0 && !self.are_kept.load(Relaxed)
-    }
-
-    /// Whether shortcuts have been wanted since the last call, and there are none.
-    pub(super) fn take_wish(&self) -> bool {
-        self.is_wanted.swap(false, Relaxed) && self.bytes() == 0
-    }
+#[derive(Default)]
+enum Stage {
+    #[default]
+    Idle,
+    /// Shortcuts are being made.
+    Listing,
+    Keeping(Link<Shortcuts>),
 }
 
 /// Guarded by the commit lock.
 #[derive(Default)]
 pub(super) struct Keeper {
-    /// Whether commits have anything to do here.
-    is_busy: bool,
-    shortcuts: Link<Shortcuts>,
-    /// Until readers have them.
-    filling: Option<Filling>,
-    /// The vertices that the commit in progress may change.
+    stage: Stage,
+    /// The vertices whose shortcuts have yet to be renewed.
     stale: Vec<VertexId>,
     given_up: Deferred<Link<Shortcuts>>,
 }
 
+/// For whoever makes and frees the shortcuts.
 impl Keeper {
+    /// Lists what commits change from now on, for shortcuts of this size. There must be no others.
+    pub(super) fn start_listing(&mut self, bytes: usize, notes: &Notes) {
+        assert!(!self.is_busy() && self.given_up.is_empty());
+        self.stage = Stage::Listing;
+        notes.set_bytes(bytes);
+    }
+
+    /// The vertices listed since the last call. `None` if the shortcuts have been given up.
+    pub(super) fn take_list(&mut self) -> Option<Vec<VertexId>> {
+        matches!(self.stage, Stage::Listing).then(|| mem::take(&mut self.stale))
+    }
+
+    /// Renews what is listed and gives the table to readers, unless that is much or the shortcuts have been given up.
+    ///
+    /// # Safety
+    /// The table must have been filled from `live` since the listing began, and then renewed for every list taken.
+    pub(super) unsafe fn adopt<V, E>(
+        &mut self,
+        table: Box<Shortcuts>,
+        live: &Live<V, E>,
+    ) -> Result<(), Box<Shortcuts>> {
+        let is_near = matches!(self.stage, Stage::Listing) && self.stale.len() <= RENEWED_TO_ADOPT;
+        if !is_near || !self.renew(&table, live) {
+            return Err(table);
+        }
+        let shortcuts = Link::new(*table);
+        // SAFETY: they are true of the shards, and commits keep them so. There were none before.
+        drop(unsafe { live.replace_shortcuts(shortcuts.clone()) });
+        self.stage = Stage::Keeping(shortcuts);
+        self.stale.clear();
+        Ok(())
+    }
+
+    /// Hands over the shortcuts that were given up, if their readers have left. Tells whether none remain.
+    pub(super) fn take_unheld<V, E>(
+        &mut self,
+        unheld: &mut Vec<Link<Shortcuts>>,
+        live: &Live<V, E>,
+        notes: &Notes,
+    ) -> bool {
+        if !self.given_up.is_empty() {
+            (self.given_up).release(&live.readers, |links| unheld.append(links));
+        }
+        if self.given_up.is_empty() && !self.is_busy() {
+            notes.set_bytes(0);
+        }
+        self.given_up.is_empty()
+    }
+}
+
+/// For commits.
+impl Keeper {
+    /// Whether commits have anything to do here.
     #[inline(always)]
     pub(super) fn is_busy(&self) -> bool {
-        self.is_busy
+        !matches!(self.stage, Stage::Idle)
     }
 
-    /// Takes on an empty table, unless it is busy with another.
-    pub(super) fn adopt(&mut self, empty: Shortcuts, notes: &Notes) {
-        if !std::mem::replace(&mut self.is_busy, true) {
-            notes.are_kept.store(true, Relaxed);
-            notes.bytes.store(empty.bytes(), Relaxed);
-            (self.shortcuts, self.filling) = (Link::new(empty), Some(Filling::default()));
+    fn kept(&self) -> Option<&Shortcuts> {
+        match &self.stage {
+            Stage::Keeping(shortcuts) => shortcuts.get(),
+            Stage::Idle | Stage::Listing => None,
         }
     }
 
-    /// Takes a step of filling, between epochs, and tells whether more are needed.
-    pub(super) fn fill<V, E>(&mut self, live: &Live<V, E>) -> bool {
-        let (Some(shortcuts), Some(filling)) = (self.shortcuts.get(), &mut self.filling) else {
-            return false;
-        };
-        let step = live.read(|lookup| filling.step(lookup, shortcuts));
-        if step == Ok(true) {
-            self.filling = None;
-            // SAFETY: they are true of the shards, and commits keep them so. There were none before.
-            drop(unsafe { live.replace_shortcuts(self.shortcuts.clone()) });
-        }
-        step == Ok(false)
+    /// False if the store has failed.
+    fn renew<V, E>(&self, shortcuts: &Shortcuts, live: &Live<V, E>) -> bool {
+        (live.read(|lookup| lookup.renew(shortcuts, &self.stale))).is_ok()
     }
 
     /// To be called before these updates change anything.
@@ -119,59 +129,46 @@ impl Keeper {
         notes: &Notes,
         bulletin: &Bulletin,
     ) {
-        let Some(shortcuts) = self.shortcuts.get() else {
-            return;
+        let [vertices, _] = bulletin.size();
+        let is_hopeless = match self.kept() {
+            Some(shortcuts) => shortcuts.is_outgrown_by(vertices),
+            None => self.stale.len() > vertices.max(LONG_LIST),
         };
         let allowance = notes.demand.allowance(bulletin.updates());
-        let listed = list_stale(batches, live, allowance, &mut self.stale);
-        if listed.is_none() || shortcuts.is_outgrown_by(bulletin.size()[0]) {
-            return self.give_up(live, notes);
+        if is_hopeless || list_stale(batches, live, allowance, &mut self.stale).is_none() {
+            self.give_up(live, notes);
+        } else if let Some(shortcuts) = self.kept() {
+            let _ended_by_resume = shortcuts.version.begin();
+            (self.stale.iter().take(REQUESTED_EARLY)).for_each(|&id| shortcuts.request(id));
         }
-        let _ended_by_resume = shortcuts.version.begin();
-        (self.stale.iter().take(REQUESTED_EARLY)).for_each(|&id| shortcuts.request(id));
     }
 
     /// To be called once the shards are settled. If the store has failed, the shortcuts stay suspended.
     #[inline(never)]
-    pub(super) fn resume<V, E>(&mut self, live: &Live<V, E>, notes: &Notes) {
-        if let Some(shortcuts) = self.shortcuts.get()
-            && live
-                .read(|lookup| lookup.renew(shortcuts, &self.stale))
-                .is_ok()
-        {
+    pub(super) fn resume<V, E>(&mut self, live: &Live<V, E>) {
+        let Some(shortcuts) = self.kept() else {
+            return;
+        };
+        if self.renew(shortcuts, live) {
             shortcuts.version.resume().end();
         }
         self.stale.clear();
-        self.free(live, notes);
     }
 
-    /// Frees shortcuts that were given up, if their readers have left. Otherwise the next commit tries again, or
-    /// the committer when readers remind it.
-    pub(super) fn free<V, E>(&mut self, live: &Live<V, E>, notes: &Notes) {
-        if self.given_up.is_empty() {
-            return;
-        }
-        self.given_up.release(&live.readers, Vec::clear);
-        if self.given_up.is_empty() {
-            self.is_busy = false;
-            notes.bytes.store(0, Relaxed);
-        }
-    }
-
-    /// Suspends the shortcuts for good, and takes them away from readers.
+    /// Stops the making of shortcuts, or suspends them for good and takes them away from readers.
     pub(super) fn give_up<V, E>(&mut self, live: &Live<V, E>, notes: &Notes) {
-        let Some(shortcuts) = self.shortcuts.get() else {
-            return;
-        };
-        let _never_ended = shortcuts.version.begin();
-        // SAFETY: the old link is kept until the readers have left.
-        self.given_up
-            .push(unsafe { live.replace_shortcuts(Link::default()) });
-        (self.shortcuts, self.filling) = (Link::default(), None);
+        if let Some(shortcuts) = self.kept() {
+            let _never_ended = shortcuts.version.begin();
+            // SAFETY: the old link is kept until the readers have left.
+            (self.given_up).push(unsafe { live.replace_shortcuts(Link::default()) });
+        }
+        match mem::take(&mut self.stage) {
+            Stage::Idle => return,
+            Stage::Listing => notes.set_bytes(0),
+            Stage::Keeping(_) => notes.request_chore(),
+        }
         self.stale = Vec::new();
-        notes.demand.reset();
-        notes.is_wanted.store(false, Relaxed);
-        notes.are_kept.store(false, Relaxed);
+        notes.forget_reads();
     }
 }
 

@@ -9,7 +9,6 @@ mod extract;
 mod handover;
 mod keeper;
 mod lock;
-mod making;
 mod pace;
 mod parts;
 #[cfg(feature = "io")]
@@ -23,11 +22,11 @@ mod serial;
 mod shared;
 mod shrinking;
 mod single;
+mod tending;
 mod warming;
 
 pub(super) use committer::Committer;
 pub use counters::{Counters, ShardSize};
-pub(crate) use making::Making;
 #[cfg(feature = "io")]
 pub(crate) use restoring::{Arrays, NotRestored};
 pub(crate) use shared::Shared;

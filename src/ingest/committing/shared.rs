@@ -13,13 +13,15 @@ use crossbeam::utils::CachePadded;
 
 use super::bulletin::{Bulletin, Tally};
 use super::counters::Counters;
-use super::keeper::{Keeper, Notes};
+use super::keeper::Keeper;
 use super::lock::CommitLock;
 use super::parts::Parts;
 use super::rounds::{Passes, Rounds};
 use super::serial::Shards;
+use super::tending::Notes;
 use super::warming::{WARMED_AT_ONCE, Warmed};
 use crate::error::StoreError;
+use crate::ingest::chores::Chore;
 use crate::ingest::journal::Journal;
 use crate::ingest::live::Live;
 use crate::ingest::queue::Batch;
@@ -61,7 +63,11 @@ pub(crate) struct Shared<V, E> {
 }
 
 impl<V, E> Shared<V, E> {
-    pub(in crate::ingest) fn new(settings: &Settings, default_value: fn() -> V) -> Self {
+    pub(in crate::ingest) fn new(
+        settings: &Settings,
+        default_value: fn() -> V,
+        chore: Option<Chore>,
+    ) -> Self {
         static GRAPHS: IdCounter = IdCounter::new(0);
         let partition = Partition::new(settings.shards, settings.seed);
         let readers = Arc::new(Readers::new(settings.reader_stripes));
@@ -89,25 +95,13 @@ impl<V, E> Shared<V, E> {
             state: CommitLock::new(state, settings.reader_stripes),
             bulletin: Bulletin::new(settings.shards),
             was_asked: CachePadded::default(),
-            notes: Notes::new(settings.shortcuts),
+            notes: Notes::new(settings.shortcuts, chore),
         }
     }
 
     #[inline]
     pub(crate) fn summary(&self) -> Summary {
         self.bulletin.summary()
-    }
-
-    /// Notes so many point reads, and tells whether the committer has shortcuts to make or to free.
-    pub(crate) fn note_reads(&self, reads: usize) -> bool {
-        self.notes.note_reads(reads, &self.bulletin)
-    }
-
-    /// Frees shortcuts that were given up, if their readers have left.
-    pub(super) fn free_shortcuts(&self) {
-        if self.notes.has_leftovers() {
-            self.state.lock().keeper.free(&self.live, &self.notes);
-        }
     }
 
     #[inline]
@@ -128,7 +122,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut state = self.state.lock();
         assert!(self.journal.set(journal).is_ok(), "a store has one journal");
         state.lead = sequence.wrapping_sub(epoch);
-        (self.bulletin).publish(epoch, Tally::default(), None, std::iter::empty());
+        let turn = self.bulletin.begin_turn();
+        (self.bulletin).publish(turn, epoch, Tally::default(), None, std::iter::empty());
         self.unlock(state, drop);
     }
 
@@ -181,13 +176,14 @@ impl<V: Value, E: Value> Shared<V, E> {
     #[inline(always)]
     pub(super) fn publish(&self, state: &mut CommitState<V, E>, batches: usize, tally: Tally) {
         if state.keeper.is_busy() {
-            state.keeper.resume(&self.live, &self.notes);
+            state.keeper.resume(&self.live);
         }
         if batches != 1 {
             state.lead = state.lead.wrapping_add(batches as u64).wrapping_sub(1);
         }
         let (standings, touched) = state.shards.take_touched();
-        (self.bulletin).publish(self.next_epoch(), tally, Some(standings), touched);
+        let (epoch, turn) = (self.next_epoch(), self.bulletin.begin_turn());
+        (self.bulletin).publish(turn, epoch, tally, Some(standings), touched);
     }
 
     /// Under the whole commit lock, or in a turn: the epoch in progress.

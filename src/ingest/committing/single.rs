@@ -111,8 +111,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         let (epoch, tally) = (self.next_epoch(), Tally::of_one(outcome));
         // SAFETY: the turn keeps others from them.
         let standings = has_news.then(|| unsafe { &*parts.standings() });
-        (self.bulletin).publish_in(&turn, epoch, tally, standings, sizes.into_iter());
-        turn.end();
+        (self.bulletin).publish(turn, epoch, tally, standings, sizes.into_iter());
         Ok((epoch, outcome))
     }
 

@@ -88,7 +88,8 @@ impl<V, E> Drop for Engine<V, E> {
 
 impl<V: Value, E: Value> Engine<V, E> {
     pub(crate) fn start(settings: &Settings, pool: ThreadPool, default_value: fn() -> V) -> Self {
-        let shared = Arc::new(Shared::new(settings, default_value));
+        let shared = Arc::new(Shared::new(settings, default_value, pool.add_chore()));
+        shared.start_tending();
         let queue = Arc::new(Queue::new(settings.queue_capacity));
         Committer::install(Arc::clone(&shared), &queue, pool.jobs());
         Self {
@@ -108,15 +109,7 @@ impl<V: Value, E: Value> Engine<V, E> {
     #[inline(always)]
     pub(crate) fn count_reads(&self, reads: usize) {
         if let Some(reads) = tally_reads(reads) {
-            self.note_reads(reads);
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    pub(crate) fn note_reads(&self, reads: usize) {
-        if self.shared.note_reads(reads) {
-            self.queue.nudge();
+            self.shared.note_reads(reads);
         }
     }
 

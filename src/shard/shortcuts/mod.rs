@@ -9,11 +9,11 @@
 //! goes the usual way.
 
 mod demand;
-mod filling;
+mod making;
 mod reads;
 mod slices;
 mod table;
 
 pub(crate) use demand::{Demand, Policy};
-pub(crate) use filling::Filling;
+pub(crate) use making::{Making, SLOTS_AT_ONCE};
 pub(crate) use table::{Blank, Shortcuts};

@@ -169,10 +169,6 @@ pub(crate) struct Shortcuts {
 }
 
 impl Shortcuts {
-    pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&*self.rows) + size_of_val(&*self.handles)
-    }
-
     /// Whether there are so many more vertices than it was made for that one in eight goes without.
     pub(crate) fn is_outgrown_by(&self, vertices: usize) -> bool {
         vertices > self.rows.len() * LOAD * 3 / 20
@@ -212,6 +208,11 @@ impl Blank {
         rows.try_reserve_exact(len).ok()?;
         handles.try_reserve_exact(len).ok()?;
         Some(Self { rows, handles, len })
+    }
+
+    /// What the table takes once it has all rows.
+    pub(crate) fn bytes(&self) -> usize {
+        self.len * (size_of::<Row>() + size_of::<Handles>())
     }
 
     /// Makes some more rows. Returns the table once it has all, and otherwise what is left to do.

@@ -1,41 +1,54 @@
-//! Copying what the records say into shortcuts. No vertex may change during any of these calls.
+//! Copying what the records say into shortcuts, by point reads. The shortcut of a vertex that changes meanwhile is
+//! stale, and has to be renewed before anybody takes it.
+
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use arrayvec::ArrayVec;
 
-use super::table::{Shortcut, Shortcuts};
+use super::table::{Blank, Shortcut, Shortcuts};
 use crate::shard::lookup::{Abandoned, Located, Lookup};
 use crate::shard::numbers::Slot;
 use crate::shard::overlap::{WINDOW, Window};
 use crate::update::VertexId;
 
 /// The slots of one step, which takes about a tenth of a millisecond.
-const SLOTS_AT_ONCE: usize = 2048;
+pub(crate) const SLOTS_AT_ONCE: usize = 2048;
 
-/// How far a new table has been filled.
-#[derive(Default)]
-pub(crate) struct Filling {
-    shard: usize,
-    slot: u32,
+/// Shortcuts that are being made, a step at a time.
+pub(crate) enum Making {
+    Blank(Blank),
+    /// With the next shard and slot.
+    Filling(Box<Shortcuts>, (usize, u32)),
 }
 
-impl Filling {
-    /// Gives some more vertices their shortcuts, and tells whether all have had their turn.
+impl Making {
+    /// Makes some more rows, or gives some more vertices their shortcuts. It ends when all have had their turn.
     pub(crate) fn step<V, E>(
-        &mut self,
+        self,
         lookup: &Lookup<'_, V, E>,
-        shortcuts: &Shortcuts,
-    ) -> Result<bool, Abandoned> {
+    ) -> Result<ControlFlow<Box<Shortcuts>, Self>, Abandoned> {
+        let (shortcuts, (mut shard, mut slot)) = match self {
+            Self::Filling(shortcuts, next) => (shortcuts, next),
+            Self::Blank(blank) => {
+                let start = |empty| Self::Filling(Box::new(empty), (0, 0));
+                return Ok(Continue(blank.grow().map_or_else(Self::Blank, start)));
+            }
+        };
         let mut ids = ArrayVec::<_, SLOTS_AT_ONCE>::new();
-        while let Some(view) = lookup.views.get(self.shard).filter(|_| !ids.is_full()) {
-            if self.slot < view.slots() {
-                ids.push(view.id_at(Slot(self.slot)));
-                self.slot += 1;
+        while let Some(view) = lookup.views.get(shard).filter(|_| !ids.is_full()) {
+            if let Some(id) = view.glimpse_id(Slot(slot)) {
+                ids.push(id);
+                slot += 1;
             } else {
-                (self.shard, self.slot) = (self.shard + 1, 0);
+                (shard, slot) = (shard + 1, 0);
             }
         }
-        lookup.renew(shortcuts, &ids)?;
-        Ok(self.shard == lookup.views.len())
+        lookup.renew(&shortcuts, &ids)?;
+        Ok(if shard < lookup.views.len() {
+            Continue(Self::Filling(shortcuts, (shard, slot)))
+        } else {
+            Break(shortcuts)
+        })
     }
 }
 

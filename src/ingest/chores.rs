@@ -1,0 +1,113 @@
+//! Work that readers bring about, on a thread that no update waits for.
+//!
+//! Whoever wakes a committer can lose its core halfway, and then holds up every queued batch. So readers wake only this
+//! thread, by marking their graph's chore as due and ringing. The thread looks at all marks and then sleeps:
+//!
+//! 1. it looks after the mark was set, and does the chore;
+//! 2. it looked before, so the ring ends that sleep or keeps it from beginning, and it looks again.
+
+use std::io;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use crate::sync::{AtomicU8, Bell, JoinHandle, Mutex, Ordering, Sleeper, spawn_with_bell};
+
+/// Between attempts at a chore that was left unfinished.
+const PAUSE: Duration = Duration::from_millis(10);
+
+/// Tells whether it has finished.
+type Work = Box<dyn Fn() -> bool + Send>;
+
+struct Entry {
+    is_due: AtomicU8,
+    /// Locked while it is done.
+    work: Mutex<Option<Work>>,
+}
+
+/// `None` once the thread has to end.
+type Roster = Mutex<Option<Vec<Weak<Entry>>>>;
+
+/// The chores of a pool's graphs. Their thread ends when this is dropped.
+pub(super) struct Chores {
+    roster: Arc<Roster>,
+    bell: Bell,
+}
+
+impl Chores {
+    pub(super) fn start() -> io::Result<(Self, JoinHandle<()>)> {
+        let roster = Arc::new(Mutex::new(Some(Vec::new())));
+        let theirs = Arc::clone(&roster);
+        let run = move |sleeper| serve(&theirs, &sleeper);
+        let (thread, bell) = spawn_with_bell("shardgraph-chores".to_owned(), run)?;
+        Ok((Self { roster, bell }, thread))
+    }
+
+    /// A new chore, with no work yet.
+    pub(super) fn add(&self) -> Chore {
+        let entry = Arc::new(Entry {
+            is_due: AtomicU8::new(0),
+            work: Mutex::new(None),
+        });
+        if let Some(entries) = &mut *self.roster.lock() {
+            if entries.len() == entries.capacity() {
+                entries.retain(|entry| entry.strong_count() > 0);
+                entries.reserve(entries.len());
+            }
+            entries.push(Arc::downgrade(&entry));
+        }
+        let bell = self.bell.clone();
+        Chore { entry, bell }
+    }
+}
+
+impl Drop for Chores {
+    fn drop(&mut self) {
+        *self.roster.lock() = None;
+        self.bell.ring();
+    }
+}
+
+fn serve(roster: &Roster, sleeper: &Sleeper) {
+    while let Some(due) = take_due(roster) {
+        let mut pause = None;
+        for entry in due {
+            if entry.work.lock().as_ref().is_some_and(|work| !work()) {
+                entry.is_due.swap(1, Ordering::Relaxed);
+                pause = Some(PAUSE);
+            }
+        }
+        sleeper.sleep(pause);
+    }
+}
+
+fn take_due(roster: &Roster) -> Option<Vec<Arc<Entry>>> {
+    let roster = roster.lock();
+    let entries = roster.as_ref()?.iter().filter_map(Weak::upgrade);
+    let take_mark = |entry: &Arc<Entry>| entry.is_due.swap(0, Ordering::Acquire) == 1;
+    Some(entries.filter(take_mark).collect())
+}
+
+/// One graph's work for the thread.
+pub(super) struct Chore {
+    entry: Arc<Entry>,
+    bell: Bell,
+}
+
+impl Chore {
+    /// `work` must not run a caller's code, and is tried again after a pause for as long as it answers false.
+    pub(super) fn assign(&self, work: impl Fn() -> bool + Send + 'static) {
+        *self.entry.work.lock() = Some(Box::new(work));
+    }
+
+    /// Has the work done once more. It takes no lock, and does not wait.
+    pub(super) fn request(&self) {
+        // A swap, so that the thread acquires from every request since its last look.
+        self.entry.is_due.swap(1, Ordering::Release);
+        self.bell.ring();
+    }
+
+    /// Drops the work, once it is not being done.
+    pub(super) fn cancel(&self) {
+        let _work = self.entry.work.lock().take();
+    }
+}

@@ -1,0 +1,146 @@
+//! A live graph's chore: making its shortcuts when readers ask for them, and freeing those that are given up.
+//!
+//! Both go on beside the commits. The table is filled by point reads, while the keeper lists what commits change, and
+//! those vertices are then read again. The commit lock is held only to exchange lists and tables, and for the last few.
+
+#![allow(unsafe_code)]
+
+use std::ops::ControlFlow::{Break, Continue};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::shared::Shared;
+use crate::ingest::chores::Chore;
+use crate::shard::{Blank, Demand, Making, Policy, SLOTS_AT_ONCE, Shortcuts};
+use crate::update::Value;
+
+/// What readers, commits and the chore tell each other without the commit lock. All of it is hints.
+pub(super) struct Notes {
+    pub(super) demand: Demand,
+    is_wanted: AtomicBool,
+    /// Of the shortcuts, from when they are begun until they are freed. Written under the commit lock.
+    bytes: AtomicUsize,
+    /// Without one, no shortcuts are made.
+    chore: Option<Chore>,
+}
+
+impl Notes {
+    pub(super) fn new(policy: Policy, chore: Option<Chore>) -> Self {
+        Self {
+            demand: Demand::new(policy),
+            is_wanted: AtomicBool::new(false),
+            bytes: AtomicUsize::new(0),
+            chore,
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed)
+    }
+
+    pub(super) fn set_bytes(&self, bytes: usize) {
+        self.bytes.store(bytes, Relaxed);
+    }
+
+    /// Forgets the reads so far, so that shortcuts that came to nothing are not made again at once.
+    pub(super) fn forget_reads(&self) {
+        self.demand.reset();
+        self.is_wanted.store(false, Relaxed);
+    }
+
+    pub(super) fn request_chore(&self) {
+        self.chore.iter().for_each(Chore::request);
+    }
+}
+
+impl<V: Value, E: Value> Shared<V, E> {
+    /// The chore then owns this, until [`stop_tending`](Self::stop_tending).
+    pub(in crate::ingest) fn start_tending(self: &Arc<Self>) {
+        if let Some(chore) = &self.notes.chore {
+            let shared = Arc::clone(self);
+            chore.assign(move || shared.tend());
+        }
+    }
+
+    /// For a store that is no longer open, so that it waits for one step at most.
+    pub(super) fn stop_tending(&self) {
+        self.notes.chore.iter().for_each(Chore::cancel);
+    }
+
+    /// Notes so many point reads, and asks for shortcuts if they are due. It takes no lock.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn note_reads(&self, reads: usize) {
+        let (notes, bulletin) = (&self.notes, &self.bulletin);
+        let is_due = (notes.demand).pay(reads, bulletin.updates(), bulletin.size());
+        if is_due && notes.bytes() == 0 && self.live.health.is_open() {
+            notes.is_wanted.store(true, Relaxed);
+            notes.request_chore();
+        }
+    }
+
+    /// Tells whether all is done. One thread at a time may call this.
+    pub(crate) fn tend(&self) -> bool {
+        if self.notes.is_wanted.swap(false, Relaxed) && self.notes.bytes() == 0 {
+            self.make_shortcuts();
+        }
+        self.free_shortcuts()
+    }
+
+    fn make_shortcuts(&self) {
+        let Some(blank) = Blank::for_vertices(self.summary().vertices) else {
+            return self.notes.forget_reads();
+        };
+        (self.state.lock().keeper).start_listing(blank.bytes(), &self.notes);
+        let adopted = self
+            .fill_table(Making::Blank(blank))
+            .and_then(|table| self.catch_up(table));
+        if adopted.is_none() {
+            self.state.lock().keeper.give_up(&self.live, &self.notes);
+        }
+    }
+
+    /// `None` if the shortcuts that are being made will not be needed.
+    fn check_wanted(&self) -> Option<()> {
+        (self.notes.bytes() > 0 && self.live.health.is_open()).then_some(())
+    }
+
+    fn fill_table(&self, mut making: Making) -> Option<Box<Shortcuts>> {
+        loop {
+            self.check_wanted()?;
+            match self.live.read(|lookup| making.step(lookup)).ok()? {
+                Continue(rest) => making = rest,
+                Break(table) => return Some(table),
+            }
+        }
+    }
+
+    /// Renews what commits have changed, until the keeper takes the table on. Each round is shorter than the last,
+    /// since renewing a vertex takes less than the reads that paid for its update.
+    fn catch_up(&self, mut table: Box<Shortcuts>) -> Option<()> {
+        loop {
+            self.check_wanted()?;
+            let changed = self.state.lock().keeper.take_list()?;
+            for ids in changed.chunks(SLOTS_AT_ONCE) {
+                self.check_wanted()?;
+                self.live.read(|lookup| lookup.renew(&table, ids)).ok()?;
+            }
+            // SAFETY: it was begun after the listing, and has been renewed for every list.
+            match unsafe { self.state.lock().keeper.adopt(table, &self.live) } {
+                Ok(()) => return Some(()),
+                Err(handed_back) => table = handed_back,
+            }
+        }
+    }
+
+    /// Frees shortcuts that were given up, unless a reader may still hold them. Tells whether none are left.
+    pub(super) fn free_shortcuts(&self) -> bool {
+        if self.notes.bytes() == 0 {
+            return true;
+        }
+        // Dropped after the lock, since unmapping them takes milliseconds.
+        let mut unheld = Vec::new();
+        let mut state = self.state.lock();
+        (state.keeper).take_unheld(&mut unheld, &self.live, &self.notes)
+    }
+}
