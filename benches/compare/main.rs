@@ -1,7 +1,7 @@
 //! shardgraph beside what a Rust user would otherwise write, as ratios from one run.
 //!
 //! `cargo bench --bench compare` prints every section; name some after `--` to run only those.
-//! `SCALE` and `ROUNDS` in the environment replace 20 and 5.
+//! `SCALE` and `ROUNDS` in the environment replace 20 and 5, and `SHARDS` the default in `idle` and `beside`.
 
 mod algorithms;
 mod heap;

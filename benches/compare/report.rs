@@ -25,6 +25,11 @@ pub(crate) fn rounds() -> u32 {
     setting("ROUNDS", 5)
 }
 
+/// In place of the default, for the sections on point reads.
+pub(crate) fn shards() -> Option<usize> {
+    Some(setting("SHARDS", 0) as usize).filter(|&shards| shards > 0)
+}
+
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
