@@ -358,7 +358,7 @@ BUGS = [
         "|| !@ {",
         "self.renew(&table, live)",
         "true",
-        "shortcuts::a_removal_beside_the_making_of_shortcuts_is_not_lost",
+        "shortcuts::an_edge_beside_the_making_of_shortcuts_is_not_lost",
     ),
     Bug(
         "shortcuts-of-old-shards-adopted",
@@ -391,6 +391,14 @@ BUGS = [
         "self.entry.is_due.swap(1, Ordering::Release);\n        self.bell.ring()",
         "self.bell.ring(); self.entry.is_due.swap(1, Ordering::Release);",
         "chores::a_request_is_never_slept_through",
+    ),
+    Bug(
+        "unfinished-chore-is-forgotten",
+        "ingest/chores.rs",
+        "|work| @)",
+        "!work()",
+        "work(); false",
+        "stalls::shortcuts_are_given_up_beside_their_reader_and_freed_after_it",
     ),
     Bug(
         "close-does-not-wait-for-the-chore",

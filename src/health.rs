@@ -2,9 +2,10 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
 
 use crate::error::StoreError;
-use crate::sync::{AtomicU8, Mutex, Ordering};
+use crate::sync::{AtomicU8, Ordering};
 
 /// No new update is taken.
 const CLOSED: u8 = 1;
@@ -17,14 +18,15 @@ const FAILED: u8 = 4;
 /// cause, and whoever sees `STOPPED` sees the last epoch.
 pub(crate) struct Health {
     flags: AtomicU8,
-    cause: Mutex<Option<String>>,
+    /// Not behind a lock, since readers ask for it too.
+    cause: OnceLock<String>,
 }
 
 impl Health {
     pub(crate) fn new() -> Self {
         Self {
             flags: AtomicU8::new(0),
-            cause: Mutex::new(None),
+            cause: OnceLock::new(),
         }
     }
 
@@ -53,11 +55,6 @@ impl Health {
         self.check(FAILED | CLOSED)
     }
 
-    /// The same without the cause, which takes a lock.
-    pub(crate) fn is_open(&self) -> bool {
-        self.flags.load(Ordering::Acquire) & (FAILED | CLOSED) == 0
-    }
-
     /// Fails if no further epoch will begin.
     pub(crate) fn check_running(&self) -> Result<(), StoreError> {
         self.check(FAILED | STOPPED)
@@ -76,8 +73,8 @@ impl Health {
     #[cold]
     pub(crate) fn error(&self) -> StoreError {
         self.cause
-            .lock()
-            .clone()
+            .get()
+            .cloned()
             .map_or(StoreError::Closed, |cause| StoreError::Failed { cause })
     }
 
@@ -91,7 +88,7 @@ impl Health {
     /// Poisons the store, and returns the error of its first failure.
     #[cold]
     pub(crate) fn fail(&self, cause: String) -> StoreError {
-        self.cause.lock().get_or_insert(cause);
+        self.cause.get_or_init(|| cause);
         self.flags.fetch_or(FAILED, Ordering::Release);
         self.error()
     }

@@ -61,6 +61,17 @@ impl<V: Value> Graph<V> {
         self.engine.count_reads(sync::MANY_READS);
     }
 
+    /// Whether readers have shortcuts that lead to the table of `hub`.
+    pub fn has_shortcut(&self, hub: VertexId, leaf: VertexId) -> bool {
+        let live = &self.engine.shared.live;
+        live.has_edge_at_once(hub, leaf).is_some()
+    }
+
+    /// Whether shortcuts have been begun, and not freed.
+    pub fn spends_on_shortcuts(&self) -> bool {
+        self.engine.shared.shortcut_bytes() > 0
+    }
+
     /// Whether a thread other than those of the handles still holds the store.
     pub fn is_held_elsewhere(&self) -> bool {
         std::sync::Arc::strong_count(&self.engine.shared) > 1

@@ -206,19 +206,27 @@ fn shortcuts_that_a_reader_holds_count_until_they_are_freed() {
     eventually("their freeing", || bytes() < without);
 }
 
-/// More vertices change than the keeper renews under the lock, so some are renewed beside later commits.
 #[test]
-fn shortcuts_catch_up_with_the_commits_beside_their_making() {
+fn shortcuts_catch_up_with_commits_that_never_pause() {
     let (graph, mut rng) = (star(3), Rng::with_seed(1));
-    for _ in 0..20 {
+    for size in [1, 100, 3000].repeat(4) {
         graph.shrink_to_fit().unwrap();
-        while !has_shortcuts(&graph) {
-            graph.engine.shared.note_reads(1);
-            commit(&graph, (0..100).map(|_| update(&mut rng)));
-            thread::yield_now();
-        }
+        thread::scope(|scope| {
+            let reader = scope.spawn(|| await_shortcuts(&graph));
+            while !reader.is_finished() {
+                drop(graph.submit((0..size).map(|_| update(&mut rng))));
+            }
+        });
+        commit(&graph, []);
+        assert!(has_shortcuts(&graph));
         compare!(graph);
     }
+}
+
+#[test]
+fn a_large_graph_that_is_read_gets_shortcuts_by_default() {
+    let edges = |u| (1..=8).map(move |step| (u, (u + step) % (1 << 14)));
+    await_shortcuts(&(0..1 << 14).flat_map(edges).collect::<Graph>());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Work that readers bring about, on a thread that no update waits for.
+//! Work that readers bring about, on a thread whose waking no update waits for.
 //!
 //! Whoever wakes a committer can lose its core halfway, and then holds up every queued batch. So readers wake only this
 //! thread, by marking their graph's chore as due and ringing. The thread looks at all marks and then sleeps:
@@ -12,8 +12,9 @@ use std::time::Duration;
 
 use crate::sync::{AtomicU8, Bell, JoinHandle, Mutex, Ordering, Sleeper, spawn_with_bell};
 
-/// Between attempts at a chore that was left unfinished.
-const PAUSE: Duration = Duration::from_millis(10);
+/// Before a chore that was left unfinished is tried again. It doubles each time, up to the longest.
+const FIRST_PAUSE: Duration = Duration::from_millis(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
 /// Tells whether it has finished.
 type Work = Box<dyn Fn() -> bool + Send>;
@@ -68,12 +69,13 @@ impl Drop for Chores {
 }
 
 fn serve(roster: &Roster, sleeper: &Sleeper) {
+    let mut pause = None;
     while let Some(due) = take_due(roster) {
-        let mut pause = None;
+        let last_pause = pause.take();
         for entry in due {
             if entry.work.lock().as_ref().is_some_and(|work| !work()) {
                 entry.is_due.swap(1, Ordering::Relaxed);
-                pause = Some(PAUSE);
+                pause = Some(last_pause.map_or(FIRST_PAUSE, |last| LONGEST_PAUSE.min(2 * last)));
             }
         }
         sleeper.sleep(pause);
@@ -109,5 +111,39 @@ impl Chore {
     /// Drops the work, once it is not being done.
     pub(super) fn cancel(&self) {
         let _work = self.entry.work.lock().take();
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::sync::mpsc::channel;
+    use std::{fs, thread};
+
+    use test_support::waiting::{PATIENCE, eventually};
+
+    use super::*;
+
+    #[test]
+    fn a_chore_is_tried_until_it_has_finished_and_its_thread_then_never_wakes() {
+        let ((chores, thread), (report, tasks)) = (Chores::start().unwrap(), channel());
+        let (chore, outcomes) = (chores.add(), Mutex::new(vec![true, false, false]));
+        chore.assign(move || {
+            report.send(fs::canonicalize("/proc/thread-self")).unwrap();
+            outcomes.lock().pop().unwrap()
+        });
+        chore.request();
+        let [task, ..] = [(); 3].map(|()| tasks.recv_timeout(PATIENCE).unwrap().unwrap());
+        let activity = || {
+            let status = fs::read_to_string(task.join("status")).unwrap();
+            let wanted = |line: &&str| line.starts_with("State") || line.contains("ctxt_switches");
+            status.lines().filter(wanted).collect::<String>()
+        };
+        eventually("a sleep longer than any pause", || {
+            let before = activity();
+            thread::sleep(LONGEST_PAUSE * 11 / 10);
+            activity() == before && !before.contains("running")
+        });
+        drop(chores);
+        thread.join().unwrap();
     }
 }

@@ -49,6 +49,21 @@ fn shortcuts_that_are_given_up_mislead_no_reader() {
 
 /// It comes before the table is filled, while it is, before the last renewal, or after that.
 #[test]
+fn an_edge_beside_the_making_of_shortcuts_is_not_lost() {
+    GLIMPSING.check(&[Some(1), Some(0)], |graph: &Graph| {
+        let [u, v, ..] = vertices();
+        graph.insert_edge(u, v).unwrap();
+        let writer = spawn(graph, move |graph| graph.remove_edge(u, v));
+        graph.make_shortcuts();
+        let degree = graph.degree(u);
+        assert_eq!(writer.join().unwrap(), Ok(true));
+        assert_eq!(graph.degrees(&[u, v, u, v]), [Some(0); 4]);
+        degree
+    });
+}
+
+/// It lists more than the first round renews under the lock, so the table may be handed back.
+#[test]
 fn a_removal_beside_the_making_of_shortcuts_is_not_lost() {
     GLIMPSING.check(&[Some(1), Some(0)], |graph: &Graph| {
         let [u, v, ..] = vertices();

@@ -24,9 +24,6 @@ use crate::update::{Update, UpdateKind, VertexId};
 /// The shortcuts whose lines are loaded while the shards change: as many as stay in the cache.
 const REQUESTED_EARLY: usize = 128;
 
-/// The most that are renewed under the commit lock to adopt a table: as many as for a batch of 64.
-const RENEWED_TO_ADOPT: usize = 128;
-
 /// A longer list, if it is also longer than the vertices, shows that their maker does not get to run.
 const LONG_LIST: usize = 1 << 20;
 
@@ -62,16 +59,18 @@ impl Keeper {
         matches!(self.stage, Stage::Listing).then(|| mem::take(&mut self.stale))
     }
 
-    /// Renews what is listed and gives the table to readers, unless that is much or the shortcuts have been given up.
+    /// Renews what is listed and gives the table to readers, unless that is more than `most` or the shortcuts have
+    /// been given up.
     ///
     /// # Safety
     /// The table must have been filled from `live` since the listing began, and then renewed for every list taken.
     pub(super) unsafe fn adopt<V, E>(
         &mut self,
         table: Box<Shortcuts>,
+        most: usize,
         live: &Live<V, E>,
     ) -> Result<(), Box<Shortcuts>> {
-        let is_near = matches!(self.stage, Stage::Listing) && self.stale.len() <= RENEWED_TO_ADOPT;
+        let is_near = matches!(self.stage, Stage::Listing) && self.stale.len() <= most;
         if !is_near || !self.renew(&table, live) {
             return Err(table);
         }

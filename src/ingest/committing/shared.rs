@@ -339,7 +339,7 @@ impl<V: Value, E: Value> Shared<V, E> {
             // Only a run of small commits gets in the way twice, and between those the lock is free.
             let _held_off = (attempts > 0).then(|| self.state.try_lock());
             if let Some(mut counters) = self.bulletin.counters(queued_batches) {
-                counters.memory_bytes += self.notes.bytes();
+                counters.memory_bytes += self.shortcut_bytes();
                 return counters;
             }
             back_off(&mut attempts);

@@ -1,7 +1,7 @@
 //! A live graph's chore: making its shortcuts when readers ask for them, and freeing those that are given up.
 //!
 //! Both go on beside the commits. The table is filled by point reads, while the keeper lists what commits change, and
-//! those vertices are then read again. The commit lock is held only to exchange lists and tables, and for the last few.
+//! those vertices are then read again. The commit lock is held only to exchange lists and tables, and for the last list.
 
 #![allow(unsafe_code)]
 
@@ -73,16 +73,21 @@ impl<V: Value, E: Value> Shared<V, E> {
     pub(crate) fn note_reads(&self, reads: usize) {
         let (notes, bulletin) = (&self.notes, &self.bulletin);
         let is_due = (notes.demand).pay(reads, bulletin.updates(), bulletin.size());
-        if is_due && notes.bytes() == 0 && self.live.health.is_open() {
+        if is_due && notes.bytes() == 0 && self.live.health.check_open().is_ok() {
             notes.is_wanted.store(true, Relaxed);
             notes.request_chore();
         }
+    }
+
+    pub(crate) fn shortcut_bytes(&self) -> usize {
+        self.notes.bytes()
     }
 
     /// Tells whether all is done. One thread at a time may call this.
     pub(crate) fn tend(&self) -> bool {
         if self.notes.is_wanted.swap(false, Relaxed) && self.notes.bytes() == 0 {
             self.make_shortcuts();
+            return true;
         }
         self.free_shortcuts()
     }
@@ -102,7 +107,7 @@ impl<V: Value, E: Value> Shared<V, E> {
 
     /// `None` if the shortcuts that are being made will not be needed.
     fn check_wanted(&self) -> Option<()> {
-        (self.notes.bytes() > 0 && self.live.health.is_open()).then_some(())
+        (self.notes.bytes() > 0 && self.live.health.check_open().is_ok()).then_some(())
     }
 
     fn fill_table(&self, mut making: Making) -> Option<Box<Shortcuts>> {
@@ -115,9 +120,10 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
     }
 
-    /// Renews what commits have changed, until the keeper takes the table on. Each round is shorter than the last,
-    /// since renewing a vertex takes less than the reads that paid for its update.
+    /// Renews what commits have changed, until the keeper takes the table on. Commits may never pause, so each round
+    /// leaves more to be renewed under the lock: at worst what those of one round would have renewed themselves.
     fn catch_up(&self, mut table: Box<Shortcuts>) -> Option<()> {
+        let mut most = 2;
         loop {
             self.check_wanted()?;
             let changed = self.state.lock().keeper.take_list()?;
@@ -126,9 +132,9 @@ impl<V: Value, E: Value> Shared<V, E> {
                 self.live.read(|lookup| lookup.renew(&table, ids)).ok()?;
             }
             // SAFETY: it was begun after the listing, and has been renewed for every list.
-            match unsafe { self.state.lock().keeper.adopt(table, &self.live) } {
+            match unsafe { self.state.lock().keeper.adopt(table, most, &self.live) } {
                 Ok(()) => return Some(()),
-                Err(handed_back) => table = handed_back,
+                Err(handed_back) => (table, most) = (handed_back, 4 * most),
             }
         }
     }
