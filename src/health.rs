@@ -81,8 +81,21 @@ impl Health {
     /// Runs part of a commit, and poisons the store if that panics.
     #[inline]
     pub(crate) fn contain<T>(&self, work: impl FnOnce() -> T) -> Result<T, StoreError> {
+        self.contain_after(|| (), work)
+    }
+
+    /// The same, but a panic poisons the store only once `wait` has returned.
+    #[inline]
+    pub(crate) fn contain_after<T>(
+        &self,
+        wait: impl FnOnce(),
+        work: impl FnOnce() -> T,
+    ) -> Result<T, StoreError> {
         // Unwind safety is what the flag is for: nobody reads a shard without checking it.
-        catch_unwind(AssertUnwindSafe(work)).map_err(|panic| self.fail(into_message(panic)))
+        catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+            wait();
+            self.fail(into_message(panic))
+        })
     }
 
     /// Poisons the store, and returns the error of its first failure.

@@ -50,7 +50,7 @@ fn update(rng: &mut Rng) -> Update<(), Count> {
     match rng.u32(..200) {
         0 => Update::remove_vertex(u),
         1 => Update::make_undirected(u, v),
-        2 => Update::reverse_direction(u, v),
+        2 => Update::reverse_direction(u, v.max(1)),
         3..10 => Update::insert_vertex(u),
         10..30 => Update::set_edge_value(u, v, Count(rng.u64(..9))),
         90..100 => Update::merge_edge(u, v, Count(1)),

@@ -19,7 +19,8 @@ pub(crate) use bell::{Bell, Sleeper, spawn_with_bell};
 pub(crate) use crossbeam::channel::{Receiver, Sender, TrySendError, bounded, unbounded};
 pub(crate) use parking_lot::{Mutex, MutexGuard};
 pub(crate) use spinning::{
-    back_off, briefly, lock_or_park, lock_patiently, lock_soon, try_lock_at_once, unlock_fairly,
+    back_off, briefly, give_way, lock_or_park, lock_patiently, lock_soon, soon, try_lock_at_once,
+    unlock_fairly,
 };
 pub(crate) use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering, fence};
 pub(crate) use std::thread::{JoinHandle, ThreadId};

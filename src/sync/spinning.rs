@@ -20,6 +20,13 @@ pub(crate) fn back_off(attempts: &mut u32) {
     }
 }
 
+/// The same for a thread that is known to have lost its core.
+#[cold]
+pub(crate) fn give_way(attempts: &mut u32) {
+    *attempts = SPINS.max(*attempts);
+    back_off(attempts);
+}
+
 #[inline(always)]
 fn spin<T>(spins: u32, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     (0..spins).find_map(|_| attempt().or_else(|| (hint::spin_loop(), None).1))
@@ -29,6 +36,12 @@ fn spin<T>(spins: u32, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
 #[inline]
 pub(crate) fn briefly<T>(attempt: impl FnMut() -> Option<T>) -> Option<T> {
     spin(SPINS / 10, attempt)
+}
+
+/// Tries again for as long as [`back_off`] spins. Whoever takes longer has lost its core.
+#[inline(always)]
+pub(crate) fn soon<T>(attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    spin(SPINS, attempt)
 }
 
 /// One attempt, on a line that another core may have.
@@ -43,7 +56,7 @@ pub(crate) fn try_lock_at_once<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>>
 /// gets it back soonest if the waiters sleep.
 #[inline(always)]
 pub(crate) fn lock_or_park<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    spin(SPINS, || mutex.try_lock()).unwrap_or_else(|| mutex.lock())
+    soon(|| mutex.try_lock()).unwrap_or_else(|| mutex.lock())
 }
 
 /// The lock, if it can be had by spinning for about as long as a small batch holds it.

@@ -111,6 +111,7 @@ macro_rules! atomic {
                 fetch_add(value: $int, order: Ordering) -> $int;
                 fetch_sub(value: $int, order: Ordering) -> $int;
                 fetch_min(value: $int, order: Ordering) -> $int;
+                fetch_max(value: $int, order: Ordering) -> $int;
                 fetch_or(value: $int, order: Ordering) -> $int;
                 compare_exchange(old: $int, new: $int, success: Ordering, failure: Ordering)
                     -> Result<$int, $int>;

@@ -71,6 +71,8 @@ pub(crate) fn briefly<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     attempt()
 }
 
+pub(crate) use {back_off as give_way, briefly as soon};
+
 /// Polls again only after a wake-up, so that one that is lost shows as a deadlock.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     struct Parker {

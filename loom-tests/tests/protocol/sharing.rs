@@ -1,5 +1,6 @@
 //! Single calls that share the commit lock: against each other, and against those who take it whole.
 
+use std::cell::Cell;
 use std::panic::resume_unwind;
 
 use loom_tests::{Graph, Model, StoreError, Update, UpdateError};
@@ -43,6 +44,41 @@ fn sharers_of_different_shards_publish_in_turn() {
     });
 }
 
+/// The first has changed its shard, and may not have published.
+#[test]
+fn an_update_that_was_seen_comes_before_one_that_begins_later() {
+    SHARING.check(&[true, false], |graph: &Graph| {
+        let [a, c, b, d] = vertices();
+        let witness = spawn(graph, move |graph| {
+            let was_seen = graph.has_edge(c, d);
+            assert_eq!(graph.insert_edge(a, b), Ok(true));
+            assert!(!was_seen || graph.edge_count() == 2, "it was overtaken");
+            was_seen
+        });
+        assert_eq!(graph.insert_edge(c, d), Ok(true));
+        let was_seen = witness.join().unwrap();
+        assert_eq!(graph.remove_edge(c, d), Ok(true));
+        was_seen
+    });
+}
+
+/// With stale loads, and so with updates that change nothing.
+#[test]
+fn a_sharer_that_sleeps_is_woken_for_its_turn() {
+    let model = Model {
+        try_lock_fails: true,
+        ..CROWDED
+    };
+    model.check(&[1, 2], |graph: &Graph| {
+        let [a, c, b, d] = vertices();
+        let other = spawn(graph, move |graph| graph.remove_edge(c, d));
+        assert_eq!(graph.remove_edge(a, b), Ok(false));
+        let epoch = graph.summary().epoch;
+        assert_eq!(other.join().unwrap(), Ok(false));
+        epoch
+    });
+}
+
 /// The 64th epoch also settles the second shard, which the other sharer may be changing.
 #[test]
 fn a_sharer_visits_a_shard_that_another_uses() {
@@ -57,10 +93,11 @@ fn a_sharer_visits_a_shard_that_another_uses() {
         loom::explore();
         let other = spawn(graph, move |graph| graph.insert_edge(c, d));
         assert_eq!(graph.remove_edge(a, b), Ok(false));
-        let epoch = graph.summary().epoch;
+        let seen = graph.summary();
+        assert_eq!(seen.max_degree.unwrap().degree, seen.edges);
         assert_eq!(other.join().unwrap(), Ok(true));
         assert_eq!(audit(&graph.snapshot()), (3, 1));
-        epoch
+        seen.epoch
     });
 }
 
@@ -150,14 +187,49 @@ fn a_sharer_changes_the_shards_that_shrinking_leaves() {
 #[derive(Clone)]
 struct NoDefault;
 
+thread_local!(static DEFAULTS_ASKED: Cell<usize> = const { Cell::new(0) });
+
 impl Default for NoDefault {
     fn default() -> Self {
+        DEFAULTS_ASKED.set(DEFAULTS_ASKED.get() + 1);
         resume_unwind(Box::new("no default"))
     }
 }
 
+/// The sound sharer has claimed an earlier epoch, or a later one, or none.
+#[test]
+fn no_epoch_is_published_after_a_failure_on_another_shard() {
+    SHARING.check(&[true, false], |graph: &Graph<NoDefault>| {
+        let [a, c, new, d] = vertices();
+        for end in [c, d] {
+            graph.insert_vertex_with(end, NoDefault).unwrap();
+        }
+        let failing = spawn(graph, move |graph| {
+            assert!(graph.insert_edge(a, new).is_err());
+            graph.summary()
+        });
+        let is_in = graph.insert_edge(c, d).is_ok();
+        let at_failure = failing.join().unwrap();
+        assert_eq!(graph.summary(), at_failure, "a failed store has moved");
+        assert_eq!(at_failure.edges, usize::from(is_in));
+        is_in
+    });
+}
+
+/// Both need a new vertex in the first shard.
 #[test]
 fn a_shard_that_a_sharer_left_half_changed_is_not_used() {
+    SHARING.check(&[1], |graph: &Graph<NoDefault>| {
+        let [a, v, b, _] = vertices();
+        DEFAULTS_ASKED.set(0);
+        let other = spawn(graph, move |graph| graph.insert_edge(a, v));
+        assert!(graph.insert_edge(b, v).is_err() && other.join().unwrap().is_err());
+        DEFAULTS_ASKED.get()
+    });
+}
+
+#[test]
+fn a_sharer_commits_before_a_failure_on_its_shard_or_not_at_all() {
     SHARING.check(&[true, false], |graph: &Graph<NoDefault>| {
         let [u, v, new, _] = vertices();
         for end in [u, v] {

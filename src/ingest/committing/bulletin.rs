@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::counters::{Counters, ShardSize};
 use super::serial::Measured;
+use super::turns::Turns;
 use crate::error::StoreError;
 use crate::health::Health;
 use crate::ingest::waiting::{Receipt, Signal};
 use crate::memory::{Version, Writing, prefetch_write};
 use crate::merge::{Standings, Summary, SummaryCell};
 use crate::shard::{Outcome, ShardId};
-use crate::sync::{AtomicU64, Mutex, Ordering, back_off, fence};
+use crate::sync::{AtomicU64, Mutex, Ordering, fence};
 
 /// What an epoch adds to the counters.
 #[derive(Clone, Copy, Default)]
@@ -72,6 +73,8 @@ pub(super) struct Bulletin {
     version: Version,
     applied: Figure,
     unchanged: Figure,
+    /// While the commit lock is shared: the next epoch that nobody has claimed.
+    unclaimed: AtomicU64,
     summary: SummaryCell,
     refused: Figure,
     bytes: Figure,
@@ -81,6 +84,7 @@ pub(super) struct Bulletin {
     /// The least epoch that somebody waits for. A waiter lowers it and then reads the summary; a commit
     /// writes the summary and then reads this. With a fence in each, one of them sees the other.
     awaited: AtomicU64,
+    pub(super) turns: Turns,
     /// Notified when an awaited epoch is out, and when no more will come.
     pub(super) published: Signal,
 }
@@ -107,6 +111,7 @@ impl Bulletin {
             version: Version::default(),
             applied: Figure::new(0),
             unchanged: Figure::new(0),
+            unclaimed: AtomicU64::new(0),
             summary: SummaryCell::new(),
             refused: Figure::new(0),
             bytes: Figure::new(0),
@@ -114,6 +119,7 @@ impl Bulletin {
             serial_nanos: Figure::new(0),
             sizes: (0..shards).map(|_| Size::default()).collect(),
             awaited: AtomicU64::new(u64::MAX),
+            turns: Turns::new(),
             published: Signal::new(),
         }
     }
@@ -161,20 +167,29 @@ impl Bulletin {
         &self.sizes[shard.get()].latch
     }
 
-    /// Waits until no other sharer of the commit lock is publishing, and keeps them from it.
-    #[inline(always)]
-    pub(super) fn take_turn(&self) -> Writing<'_> {
-        let mut attempts = 0;
-        loop {
-            // Looking first leaves the line with whoever has the turn.
-            if let Some(turn) = self.version.stamp().and_then(|_| self.version.try_begin()) {
-                return turn;
-            }
-            back_off(&mut attempts);
-        }
+    /// To be called under the whole commit lock, before it is shared.
+    pub(super) fn begin_claims(&self) {
+        self.unclaimed.store(self.epoch() + 1, Ordering::Relaxed);
     }
 
-    /// The turn of whoever holds the commit lock whole.
+    /// Gives a sharer its epoch, which it must publish unless the store fails.
+    #[inline(always)]
+    pub(super) fn claim_epoch(&self) -> u64 {
+        // Relaxed: whoever sees a change that follows this acquires it with the page's version.
+        self.unclaimed.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// Waits until all epochs before this one are out, or one of them has failed.
+    #[inline(always)]
+    pub(super) fn await_turn(&self, epoch: u64, health: &Health) -> Result<(), StoreError> {
+        // A stamp that holds is from after the last of them, and acquires all that it did.
+        let is_next = || {
+            (self.version.stamp()).is_some_and(|stamp| self.epoch() + 1 >= epoch && stamp.holds())
+        };
+        self.turns.wait(epoch, is_next, health)
+    }
+
+    /// For whoever holds the commit lock whole, or has awaited its turn.
     #[inline(always)]
     pub(super) fn begin_turn(&self) -> Writing<'_> {
         self.version.begin()
@@ -213,11 +228,13 @@ impl Bulletin {
         turn.end();
     }
 
-    /// Wakes those who wait for an epoch that has been published. No lock may be held.
+    /// Wakes those who wait for an epoch that has been published, or for one that will never be. No lock may be held.
     #[inline]
-    pub(super) fn announce(&self, epoch: u64) {
+    pub(super) fn announce(&self, epoch: u64, health: &Health) {
+        let has_failed = health.has_failed();
         fence(Ordering::SeqCst);
-        if self.awaited.load(Ordering::Relaxed) <= epoch {
+        self.turns.pass_on(has_failed);
+        if self.awaited.load(Ordering::Relaxed) <= epoch || has_failed {
             // Whoever has lowered it is registered by now, and will lower it again.
             self.awaited.swap(u64::MAX, Ordering::Acquire);
             self.published.notify();

@@ -23,6 +23,7 @@ mod shared;
 mod shrinking;
 mod single;
 mod tending;
+mod turns;
 mod warming;
 
 pub(super) use committer::Committer;

@@ -145,16 +145,7 @@ impl<V: Value, E: Value> Shared<V, E> {
     ) {
         let epoch = self.bulletin.epoch();
         release(state);
-        self.announce(epoch);
-    }
-
-    /// Wakes those who wait for this epoch, or for one that will never be. No lock may be held.
-    #[inline]
-    pub(super) fn announce(&self, epoch: u64) {
-        self.bulletin.announce(epoch);
-        if self.live.health.has_failed() {
-            self.bulletin.published.notify();
-        }
+        self.bulletin.announce(epoch, &self.live.health);
     }
 
     /// Poisons the store from outside a commit.

@@ -1,9 +1,12 @@
 //! Committing one update on its caller's thread, as an epoch of its own.
 //!
 //! An update of an edge needs only the shards of its ends. So callers that meet share the commit lock, and each takes
-//! the *latches* of its two shards, the lower first. It changes them, and publishes before it lets go. Only that is
-//! done one at a time, within a write of the bulletin's version, and it gives the update its place in the total order.
-//! Updates that have a shard in common thus take effect in that order, and all others commute.
+//! the *latches* of its two shards, the lower first. It then claims the next epoch, changes the shards, and waits for
+//! its *turn*, which comes when the epoch before is out. It publishes, or fails the store, and only then lets go. So:
+//!
+//! 1. updates that have a shard in common take effect in the order of their epochs, and all others commute;
+//! 2. an update that a read has seen comes before any that begins later;
+//! 3. every epoch before a failure is published, and none after it.
 
 #![allow(unsafe_code)]
 
@@ -16,7 +19,6 @@ use super::serial::{complete, settle, shard_to_visit, steps_of};
 use super::shared::{CommitState, Locked, Shared};
 use super::warming::Warmed;
 use crate::error::{StoreError, UpdateError};
-use crate::memory::Writing;
 use crate::shard::{Outcome, ShardId};
 use crate::sync::lock_or_park;
 use crate::update::{Update, Value};
@@ -41,7 +43,9 @@ impl<V: Value, E: Value> Shared<V, E> {
         let Some(owners) = owners.filter(|_| is_plain_edge(&update)) else {
             return self.commit_any(self.lock_open()?, update, &warmed);
         };
-        let (parts, whole, share) = match self.state.enter(divide) {
+        self.bulletin.turns.wait_out_jam();
+        let open = |state: &mut _| divide(state).inspect(|_| self.bulletin.begin_claims());
+        let (parts, whole, share) = match self.state.enter(open) {
             Entry::Shared(share, parts) => (parts, None, Some(share)),
             Entry::Whole(mut state) => match divide(&mut state) {
                 Some(parts) => (parts, Some(state), None),
@@ -52,6 +56,7 @@ impl<V: Value, E: Value> Shared<V, E> {
             },
         };
         owners.into_iter().for_each(|owner| parts.prefetch(owner));
+        self.bulletin.prefetch_counts();
         let latches = share.is_some().then(|| {
             let [low, high] = [owners[0].min(owners[1]), owners[0].max(owners[1])];
             let latch = |shard| lock_or_park(self.bulletin.latch(shard));
@@ -59,18 +64,29 @@ impl<V: Value, E: Value> Shared<V, E> {
         });
         // Under the latches, so that a shard that was left half changed is not used.
         self.live.health.check_open()?;
-        let committed = self.live.health.contain(
+        let epoch = match share {
+            Some(_) => self.bulletin.claim_epoch(),
+            None => self.next_epoch(),
+        };
+        let committed = self.live.health.contain_after(
+            || drop(self.await_turn(epoch)),
             #[inline(always)]
             // SAFETY: this holds the commit lock whole, or a share of it and the owners' latches.
-            || unsafe { self.commit_edge(parts, &update, owners, &warmed) },
+            || unsafe { self.commit_edge(parts, &update, owners, &warmed, epoch) },
         );
         drop((latches, share, whole));
         let committed = committed.flatten();
-        self.announce(committed.as_ref().map_or(0, |&(epoch, _)| epoch));
-        Ok(committed?.1?)
+        let published = committed.as_ref().map_or(0, |_| epoch);
+        self.bulletin.announce(published, &self.live.health);
+        Ok(committed??)
     }
 
-    /// Returns the epoch and the outcome.
+    #[inline(always)]
+    fn await_turn(&self, epoch: u64) -> Result<(), StoreError> {
+        self.bulletin.await_turn(epoch, &self.live.health)
+    }
+
+    /// Applies the update, and publishes it as this epoch.
     ///
     /// # Safety
     /// The parts must be valid, and nobody else may use the shards of the update's ends, which are `owners`. Any
@@ -82,8 +98,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         update: &Update<V, E>,
         owners: [ShardId; 2],
         warmed: &Warmed<2>,
-    ) -> Result<(u64, Outcome), StoreError> {
-        self.bulletin.prefetch_counts();
+        epoch: u64,
+    ) -> Result<Outcome, StoreError> {
         let partition = self.live.partition;
         // SAFETY: it is called only for the owners, and no borrow lasts until the next call.
         let shard = |id| unsafe { parts.shard(id) };
@@ -99,23 +115,22 @@ impl<V: Value, E: Value> Shared<V, E> {
         let outcome = shard(owners[0]).apply_one(at_u, update);
 
         let sizes = owners.map(|owner| (owner, shard(owner).size()));
-        // Among sharers the epoch is a guess, so a visit may be missed or made twice.
-        let visited = shard_to_visit(self.next_epoch(), self.settings.shards);
+        let visited = shard_to_visit(epoch, self.settings.shards);
         let has_news = visited.is_some() || !owners.iter().all(|&owner| shard(owner).is_settled());
-        let turn = if has_news {
+        if has_news {
             // SAFETY: the terms are the same.
-            unsafe { self.report(parts, owners, visited) }?
+            unsafe { self.report(parts, owners, visited, epoch) }?;
         } else {
-            self.bulletin.take_turn()
-        };
-        let (epoch, tally) = (self.next_epoch(), Tally::of_one(outcome));
+            self.await_turn(epoch)?;
+        }
+        let (turn, tally) = (self.bulletin.begin_turn(), Tally::of_one(outcome));
         // SAFETY: the turn keeps others from them.
         let standings = has_news.then(|| unsafe { &*parts.standings() });
         (self.bulletin).publish(turn, epoch, tally, standings, sizes.into_iter());
-        Ok((epoch, outcome))
+        Ok(outcome)
     }
 
-    /// Settles the owners, and the visited shard unless somebody is using it. Then takes a turn, and tells the
+    /// Settles the owners, and the visited shard unless somebody is using it. Then waits for the turn, and tells the
     /// standings.
     ///
     /// # Safety
@@ -126,7 +141,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         parts: Parts<V, E>,
         [a, b]: [ShardId; 2],
         visited: Option<ShardId>,
-    ) -> Result<Writing<'_>, StoreError> {
+        epoch: u64,
+    ) -> Result<(), StoreError> {
         self.bulletin.prefetch_rest();
         let latch = visited.and_then(|id| self.bulletin.latch(id).try_lock());
         // Asked under the latch, as the shard's last user may have left it half changed.
@@ -138,14 +154,16 @@ impl<V: Value, E: Value> Shared<V, E> {
             (id == visited || !shard.is_settled()).then(|| Some((id?, settle(shard))))?
         };
         // A failure must be known before the latch is released.
-        let digests = (self.live.health).contain(|| [Some(a), Some(b), visited].map(digest))?;
-        let turn = self.bulletin.take_turn();
+        let wait = || drop(self.await_turn(epoch));
+        let settle_all = || [Some(a), Some(b), visited].map(digest);
+        let digests = self.live.health.contain_after(wait, settle_all)?;
+        self.await_turn(epoch)?;
         // SAFETY: the turn keeps others from them.
         let standings = unsafe { parts.standings() };
         for (id, digest) in digests.iter().flatten() {
             standings.update(*id, digest);
         }
-        Ok(turn)
+        Ok(())
     }
 
     #[inline(never)]
