@@ -20,7 +20,7 @@ pub(crate) fn back_off(attempts: &mut u32) {
     }
 }
 
-/// The same for a thread that is known to have lost its core.
+/// The same where somebody has spun in vain already.
 #[cold]
 pub(crate) fn give_way(attempts: &mut u32) {
     *attempts = SPINS.max(*attempts);
@@ -38,7 +38,7 @@ pub(crate) fn briefly<T>(attempt: impl FnMut() -> Option<T>) -> Option<T> {
     spin(SPINS / 10, attempt)
 }
 
-/// Tries again for as long as [`back_off`] spins. Whoever takes longer has lost its core.
+/// Tries again for as long as [`back_off`] spins.
 #[inline(always)]
 pub(crate) fn soon<T>(attempt: impl FnMut() -> Option<T>) -> Option<T> {
     spin(SPINS, attempt)

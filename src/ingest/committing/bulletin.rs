@@ -195,12 +195,12 @@ impl Bulletin {
         self.version.begin()
     }
 
-    /// Publishes an epoch and ends the turn, given the vertices and the halves of each shard that it touched. Without
+    /// Publishes an epoch in a turn, given the vertices and the halves of each shard that it touched. Without
     /// standings, it must have changed nothing but the number of edges.
     #[inline(always)]
     pub(super) fn publish(
         &self,
-        turn: Writing<'_>,
+        _: &Writing<'_>,
         epoch: u64,
         tally: Tally,
         standings: Option<&Standings>,
@@ -225,7 +225,6 @@ impl Bulletin {
         } else {
             self.summary.publish_edges(epoch, edges);
         }
-        turn.end();
     }
 
     /// Wakes those who wait for an epoch that has been published, or for one that will never be. No lock may be held.

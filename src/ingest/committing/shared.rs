@@ -123,7 +123,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         assert!(self.journal.set(journal).is_ok(), "a store has one journal");
         state.lead = sequence.wrapping_sub(epoch);
         let turn = self.bulletin.begin_turn();
-        (self.bulletin).publish(turn, epoch, Tally::default(), None, std::iter::empty());
+        (self.bulletin).publish(&turn, epoch, Tally::default(), None, std::iter::empty());
+        turn.end();
         self.unlock(state, drop);
     }
 
@@ -174,7 +175,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
         let (standings, touched) = state.shards.take_touched();
         let (epoch, turn) = (self.next_epoch(), self.bulletin.begin_turn());
-        (self.bulletin).publish(turn, epoch, tally, Some(standings), touched);
+        (self.bulletin).publish(&turn, epoch, tally, Some(standings), touched);
+        turn.end();
     }
 
     /// Under the whole commit lock, or in a turn: the epoch in progress.

@@ -6,7 +6,8 @@
 //!
 //! 1. updates that have a shard in common take effect in the order of their epochs, and all others commute;
 //! 2. an update that a read has seen comes before any that begins later;
-//! 3. every epoch before a failure is published, and none after it.
+//! 3. every epoch before a failure is published, and none after it. Nothing else fails a store beside sharers, as
+//!    theirs has no journal and no values that need `Drop`.
 
 #![allow(unsafe_code)]
 
@@ -90,7 +91,8 @@ impl<V: Value, E: Value> Shared<V, E> {
     ///
     /// # Safety
     /// The parts must be valid, and nobody else may use the shards of the update's ends, which are `owners`. Any
-    /// other shard may be used only under its latch.
+    /// other shard may be used only under its latch. The epoch must be the caller's own claim, or the next one under
+    /// the whole lock.
     #[inline(always)]
     unsafe fn commit_edge(
         &self,
@@ -123,11 +125,19 @@ impl<V: Value, E: Value> Shared<V, E> {
         } else {
             self.await_turn(epoch)?;
         }
-        let (turn, tally) = (self.bulletin.begin_turn(), Tally::of_one(outcome));
-        // SAFETY: the turn keeps others from them.
-        let standings = has_news.then(|| unsafe { &*parts.standings() });
-        (self.bulletin).publish(turn, epoch, tally, standings, sizes.into_iter());
-        Ok(outcome)
+        // Contained apart, since a panic here would leave its own turn unfinished, and must not wait for it.
+        self.live.health.contain(
+            #[inline(always)]
+            || {
+                debug_assert_eq!(self.next_epoch(), epoch);
+                let (turn, tally) = (self.bulletin.begin_turn(), Tally::of_one(outcome));
+                // SAFETY: the turn keeps others from them.
+                let standings = has_news.then(|| unsafe { &*parts.standings() });
+                (self.bulletin).publish(&turn, epoch, tally, standings, sizes.into_iter());
+                turn.end();
+                outcome
+            },
+        )
     }
 
     /// Settles the owners, and the visited shard unless somebody is using it. Then waits for the turn, and tells the

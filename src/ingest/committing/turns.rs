@@ -1,8 +1,8 @@
 //! Where sharers of the commit lock wait to publish, which they do in the order of the epochs that they have claimed.
 //!
-//! A turn mostly comes within a microsecond. If it does not, an earlier sharer has lost its core, and the waiter
-//! sleeps. Were others to claim epochs behind it and sleep too, every turn from then on would wait for a thread to be
-//! scheduled, at a twentieth of the rate. So a sleeper declares a *jam*, which newcomers wait out before they claim.
+//! A turn mostly comes within a microsecond. If it does not, an earlier sharer has lost its core or has a hub to lay out,
+//! and the waiter sleeps. Were others to claim epochs behind it and sleep too, every turn from then on could wait for a
+//! thread to be scheduled. So a sleeper declares a *jam*, which newcomers wait out before they claim.
 
 use crate::error::StoreError;
 use crate::health::Health;
