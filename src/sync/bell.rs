@@ -1,10 +1,10 @@
 //! Waking a thread without a lock, and without waiting.
 
 use std::io;
-use std::thread::{self, Thread};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
-use super::{JoinHandle, spawn};
+use super::threads::spawn;
 
 /// Ends the current sleep of its thread, or else the next one. That thread then sees what came before the ring.
 ///

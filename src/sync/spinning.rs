@@ -2,7 +2,8 @@
 
 use std::{hint, thread};
 
-use super::{Mutex, MutexGuard};
+use parking_lot::{Mutex, MutexGuard};
+
 use crate::memory::prefetch_write;
 
 /// About ten microseconds of spinning, which outlasts a window of halves or the rebuilding of a table.

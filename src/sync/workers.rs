@@ -1,10 +1,12 @@
 //! The threads of large epochs.
 
 use std::io;
+use std::thread::JoinHandle;
 
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
-use super::{JoinHandle, Mutex, spawn};
+use super::threads::spawn;
 
 /// The rayon threads that share the passes of large epochs. They run nothing else: a worker that
 /// waits steals other jobs, and a stolen job that wanted a lock of the store would deadlock.

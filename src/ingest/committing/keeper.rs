@@ -15,7 +15,7 @@
 use std::mem;
 
 use super::bulletin::Bulletin;
-use super::tending::Notes;
+use super::notes::Notes;
 use crate::ingest::live::Live;
 use crate::memory::{Deferred, Link};
 use crate::shard::{Abandoned, Lookup, Shortcuts};

@@ -9,6 +9,7 @@ mod extract;
 mod handover;
 mod keeper;
 mod lock;
+mod notes;
 mod pace;
 mod parts;
 #[cfg(feature = "io")]

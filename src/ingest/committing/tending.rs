@@ -7,51 +7,12 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::shared::Shared;
 use crate::ingest::chores::Chore;
-use crate::shard::{Blank, Demand, Making, Policy, SLOTS_AT_ONCE, Shortcuts};
+use crate::shard::{Blank, Making, SLOTS_AT_ONCE, Shortcuts};
 use crate::update::Value;
-
-/// What readers, commits and the chore tell each other without the commit lock. All of it is hints.
-pub(super) struct Notes {
-    pub(super) demand: Demand,
-    is_wanted: AtomicBool,
-    /// Of the shortcuts, from when they are begun until they are freed. Written under the commit lock.
-    bytes: AtomicUsize,
-    /// Without one, no shortcuts are made.
-    chore: Option<Chore>,
-}
-
-impl Notes {
-    pub(super) fn new(policy: Policy, chore: Option<Chore>) -> Self {
-        Self {
-            demand: Demand::new(policy),
-            is_wanted: AtomicBool::new(false),
-            bytes: AtomicUsize::new(0),
-            chore,
-        }
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes.load(Relaxed)
-    }
-
-    pub(super) fn set_bytes(&self, bytes: usize) {
-        self.bytes.store(bytes, Relaxed);
-    }
-
-    /// Forgets the reads so far, so that shortcuts that came to nothing are not made again at once.
-    pub(super) fn forget_reads(&self) {
-        self.demand.reset();
-        self.is_wanted.store(false, Relaxed);
-    }
-
-    pub(super) fn request_chore(&self) {
-        self.chore.iter().for_each(Chore::request);
-    }
-}
 
 impl<V: Value, E: Value> Shared<V, E> {
     /// The chore then owns this, until [`stop_tending`](Self::stop_tending).
