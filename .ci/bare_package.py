@@ -31,6 +31,16 @@ def required(table: dict[str, object]) -> dict[str, object]:
     }
 
 
+def write_support(directory: Path) -> None:
+    """The one module of `test-support` that these tests use. The rest needs features."""
+    (directory / "src").mkdir(parents=True, exist_ok=True)
+    manifest = '[package]\nname = "test-support"\nedition = "2024"\n'
+    (directory / "Cargo.toml").write_text(manifest, encoding="utf-8")
+    module = json.dumps(str(PROJECT / "support/src/waiting.rs"))
+    source = f"#[path = {module}]\npub mod waiting;\n"
+    (directory / "src/lib.rs").write_text(source, encoding="utf-8")
+
+
 def main() -> None:
     real = tomllib.loads((PROJECT / "Cargo.toml").read_text(encoding="utf-8"))
     store = {"name": "store", "path": str(PROJECT / "tests/store/main.rs")}
@@ -45,13 +55,14 @@ def main() -> None:
             for platform, tables in real.get("target", {}).items()
         },
         "dev-dependencies": {
-            name: real["dev-dependencies"][name] for name in DEV_DEPENDENCIES
+            "test-support": {"path": "support"},
+            **{name: real["dev-dependencies"][name] for name in DEV_DEPENDENCIES},
         },
         "profile": {"dev": {"opt-level": 1, "debug": False}},
     }
     lines = [f"{key} = {toml(table)}\n" for key, table in manifest.items()]
     directory = Path(sys.argv[1])
-    directory.mkdir(parents=True, exist_ok=True)
+    write_support(directory / "support")
     text = "".join(lines) + f"test = [{toml(store)}]\n"
     (directory / "Cargo.toml").write_text(text, encoding="utf-8")
     shutil.copy(PROJECT / "Cargo.lock", directory)

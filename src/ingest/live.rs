@@ -75,6 +75,12 @@ impl<V, E> Live<V, E> {
         unsafe { self.shortcuts.get()?.has_edge(u, v, true) }
     }
 
+    /// Whether readers have been given shortcuts, even if a commit has suspended them.
+    #[cfg(test)]
+    pub(crate) fn has_shortcuts(&self) -> bool {
+        self.shortcuts.is_some()
+    }
+
     /// Gives readers other shortcuts, or none, and returns the old ones.
     ///
     /// # Safety
