@@ -230,10 +230,38 @@ fn shortcuts_catch_up_with_commits_that_never_pause() {
     }
 }
 
+/// Just large and dense enough to get shortcuts by default.
+fn ring() -> impl Iterator<Item = (VertexId, VertexId)> {
+    (0..1 << 14).flat_map(|u| (1..=8).map(move |step| (u, (u + step) % (1 << 14))))
+}
+
 #[test]
 fn a_large_graph_that_is_read_gets_shortcuts_by_default() {
-    let edges = |u| (1..=8).map(move |step| (u, (u + step) % (1 << 14)));
-    await_shortcuts(&(0..1 << 14).flat_map(edges).collect::<Graph>());
+    await_shortcuts(&ring().collect::<Graph>());
+}
+
+#[test]
+fn a_request_lapses_if_updates_outweigh_it_or_thin_the_graph_out_before_it_is_served() {
+    let without_chores = ThreadPool::start(1, 1, false).unwrap();
+    let (insert, remove) = (Update::insert_edge(0, 1), Update::remove_edge(0, 1));
+    for (update, times, is_served) in [
+        (&insert, 1, true),
+        (&insert, 5000, false),
+        (&remove, 1, false),
+    ] {
+        let mut graph: Graph = Graph::builder().pool(&without_chores).build().unwrap();
+        graph.extend(ring());
+        let shared = &graph.engine.shared;
+        shared.note_reads(1 << 14);
+        let batch = vec![update.clone(); times];
+        graph.submit(batch).unwrap().wait().unwrap();
+        assert!(shared.tend());
+        assert_eq!(
+            shared.shortcut_bytes() > 0,
+            is_served,
+            "{times} of {update:?}"
+        );
+    }
 }
 
 #[test]

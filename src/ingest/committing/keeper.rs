@@ -18,7 +18,7 @@ use super::bulletin::Bulletin;
 use super::notes::Notes;
 use crate::ingest::live::Live;
 use crate::memory::{Deferred, Link};
-use crate::shard::{Abandoned, Lookup, Shortcuts};
+use crate::shard::{Abandoned, Blank, Lookup, Shortcuts};
 use crate::update::{Update, UpdateKind, VertexId};
 
 /// The shortcuts whose lines are loaded while the shards change: as many as stay in the cache.
@@ -47,11 +47,16 @@ pub(super) struct Keeper {
 
 /// For whoever makes and frees the shortcuts.
 impl Keeper {
-    /// Lists what commits change from now on, for shortcuts of this size. There must be no others.
-    pub(super) fn start_listing(&mut self, bytes: usize, notes: &Notes) {
+    /// Gives a blank table and lists what commits change from now on, unless commits since the request have made
+    /// shortcuts pointless. There must be no others.
+    pub(super) fn start_listing(&mut self, notes: &Notes, bulletin: &Bulletin) -> Option<Blank> {
         assert!(!self.is_busy() && self.given_up.is_empty());
+        let size @ [vertices, _] = bulletin.size();
+        let is_due = notes.demand.still_holds(bulletin.updates(), size);
+        let blank = is_due.then(|| Blank::for_vertices(vertices))??;
         self.stage = Stage::Listing;
-        notes.set_bytes(bytes);
+        notes.set_bytes(blank.bytes());
+        Some(blank)
     }
 
     /// The vertices listed since the last call. `None` if the shortcuts have been given up.

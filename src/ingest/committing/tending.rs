@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::shared::Shared;
 use crate::ingest::chores::Chore;
-use crate::shard::{Blank, Making, SLOTS_AT_ONCE, Shortcuts};
+use crate::shard::{Making, SLOTS_AT_ONCE, Shortcuts};
 use crate::update::Value;
 
 impl<V: Value, E: Value> Shared<V, E> {
@@ -23,7 +23,7 @@ impl<V: Value, E: Value> Shared<V, E> {
         }
     }
 
-    /// For a store that is no longer open, so that it waits for one step at most.
+    /// For a store that is no longer open, so that it waits only for one step and the freeing of what was made.
     pub(super) fn stop_tending(&self) {
         self.notes.chore.iter().for_each(Chore::cancel);
     }
@@ -54,10 +54,10 @@ impl<V: Value, E: Value> Shared<V, E> {
     }
 
     fn make_shortcuts(&self) {
-        let Some(blank) = Blank::for_vertices(self.summary().vertices) else {
+        let blank = (self.state.lock().keeper).start_listing(&self.notes, &self.bulletin);
+        let Some(blank) = blank else {
             return self.notes.forget_reads();
         };
-        (self.state.lock().keeper).start_listing(blank.bytes(), &self.notes);
         let adopted = self
             .fill_table(Making::Blank(blank))
             .and_then(|table| self.catch_up(table));

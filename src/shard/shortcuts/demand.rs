@@ -46,17 +46,27 @@ impl Demand {
 
     /// Pays in so many reads of a graph of this size, which has taken so many updates in all. Tells whether it
     /// should have shortcuts.
-    pub(crate) fn pay(&self, reads: usize, updates: u64, [vertices, edges]: [usize; 2]) -> bool {
+    pub(crate) fn pay(&self, reads: usize, updates: u64, size: [usize; 2]) -> bool {
         let Policy::OnDemand { cores } = self.policy else {
             return self.policy == Policy::Always;
         };
         let drawn = updates * READS_PER_UPDATE * cores as u64;
-        let (before, full) = (self.paid.load(Relaxed), drawn + vertices as u64);
+        let (before, full) = (self.paid.load(Relaxed), drawn + size[0] as u64);
         let paid = full.min(before.max(drawn) + reads as u64);
         if paid != before {
             self.paid.store(paid, Relaxed);
         }
-        paid == full && vertices >= MIN_VERTICES && edges / MIN_EDGES_PER_VERTEX >= vertices
+        paid == full && self.suits(size)
+    }
+
+    /// Whether shortcuts that were due should still be begun, now that the graph has moved on.
+    pub(crate) fn still_holds(&self, updates: u64, size: [usize; 2]) -> bool {
+        self.allowance(updates) > 0 && self.suits(size)
+    }
+
+    fn suits(&self, [vertices, edges]: [usize; 2]) -> bool {
+        self.policy == Policy::Always
+            || vertices >= MIN_VERTICES && edges / MIN_EDGES_PER_VERTEX >= vertices
     }
 
     /// How many shortcuts the balance lets a graph renew that has taken so many updates.
