@@ -240,9 +240,10 @@ impl Bulletin {
         }
     }
 
-    /// `None` if an epoch was published meanwhile.
-    pub(super) fn counters(&self, queued_batches: usize) -> Option<Counters> {
-        let stamp = self.version.stamp()?;
+    /// `None` if an epoch was published meanwhile. Under the whole commit lock none can be, so there it answers even
+    /// after a panic has left a turn unfinished.
+    pub(super) fn counters(&self, queued_batches: usize, is_locked: bool) -> Option<Counters> {
+        let stamp = self.version.stamp_if(!is_locked)?;
         let size = |Size {
                         vertices, halves, ..
                     }: &Size| ShardSize {

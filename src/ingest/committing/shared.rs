@@ -330,8 +330,8 @@ impl<V: Value, E: Value> Shared<V, E> {
         let mut attempts = 0;
         loop {
             // Only a run of small commits gets in the way twice, and between those the lock is free.
-            let _held_off = (attempts > 0).then(|| self.state.try_lock());
-            if let Some(mut counters) = self.bulletin.counters(queued_batches) {
+            let held_off = (attempts > 0).then(|| self.state.try_lock()).flatten();
+            if let Some(mut counters) = self.bulletin.counters(queued_batches, held_off.is_some()) {
                 counters.memory_bytes += self.shortcut_bytes();
                 return counters;
             }
@@ -410,5 +410,17 @@ impl<V: Value, E: Value> Shared<V, E> {
 
     pub(crate) async fn wait_for_epoch(&self, epoch: u64) -> Result<Summary, StoreError> {
         self.bulletin.wait_for(epoch, &self.live.health).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Graph;
+
+    #[test]
+    fn counters_outlast_a_turn_that_a_panic_cut_short() {
+        let graph: Graph = [(1, 2)].into_iter().collect();
+        drop(graph.engine.shared.bulletin.begin_turn());
+        assert_eq!(graph.counters().applied, 1);
     }
 }
