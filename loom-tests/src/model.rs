@@ -11,17 +11,15 @@ use crate::shard::{Partition, Policy};
 use crate::sync::{building, reset_shard_words};
 use crate::{Graph, Value, VertexId};
 
-const SHARDS: usize = 2;
-
 /// Fixed, because loom needs every run to repeat exactly.
 const SEED: u64 = 1;
 
 /// Far above the synchronising steps of any scenario, so that only a livelock reaches it.
 const MAX_STEPS: usize = 10_000;
 
-/// The `nth` vertex id that belongs to one of the two shards.
+/// The `nth` vertex id that belongs to one of the shards.
 pub fn vertex(shard: usize, nth: usize) -> VertexId {
-    let partition = Partition::new(SHARDS, SEED);
+    let partition = Partition::new(Model::current().shards, SEED);
     let mut ids = (1..).filter(|&id| partition.owner(partition.hash(id)).get() == shard);
     ids.nth(nth).expect("the ids do not run out")
 }
@@ -32,6 +30,8 @@ pub struct Model {
     /// How often a schedule may interrupt a thread that could go on. `LOOM_MAX_PREEMPTIONS`
     /// overrides it.
     pub preemptions: usize,
+    /// Two, unless more sharers than that must each have their own.
+    pub shards: usize,
     /// The batches that may wait.
     pub queue_capacity: usize,
     /// Whether a queued epoch goes through the passes on two threads, or is applied serially.
@@ -59,6 +59,7 @@ impl Model {
     /// What scenarios depart from.
     pub const DEFAULT: Self = Self {
         preemptions: 2,
+        shards: 2,
         queue_capacity: 2,
         parallel: false,
         try_lock_fails: false,
@@ -117,7 +118,7 @@ impl Model {
     }
 
     fn graph<V: Value + Default>(self) -> Graph<V> {
-        let workers = if self.parallel { SHARDS } else { 1 };
+        let workers = if self.parallel { self.shards } else { 1 };
         self.graph_on(ThreadPool::start(1, workers, self.chores).expect("loom starts threads"))
     }
 
@@ -137,7 +138,7 @@ impl Model {
 
     fn graph_on<V: Value + Default>(self, pool: ThreadPool) -> Graph<V> {
         let settings = Settings {
-            shards: SHARDS,
+            shards: self.shards,
             direct_below: if self.direct { usize::MAX } else { 0 },
             serial_below: if self.parallel { 0 } else { usize::MAX },
             reader_stripes: 1,

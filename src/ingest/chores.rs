@@ -16,13 +16,22 @@ use crate::sync::{AtomicU8, Bell, JoinHandle, Mutex, Ordering, Sleeper, spawn_wi
 const FIRST_PAUSE: Duration = Duration::from_millis(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
-/// Tells whether it has finished.
-type Work = Box<dyn Fn() -> bool + Send>;
+/// Tells how soon it must be tried again, unless it has finished.
+type Work = Box<dyn FnMut() -> Option<Duration> + Send>;
 
 struct Entry {
     is_due: AtomicU8,
     /// Locked while it is done.
     work: Mutex<Option<Work>>,
+}
+
+impl Entry {
+    /// Does the work, and leaves it due if it asks for a pause.
+    fn attempt(self: Arc<Self>) -> Option<Duration> {
+        let pause = self.work.lock().as_mut()?()?;
+        self.is_due.swap(1, Ordering::Relaxed);
+        Some(pause)
+    }
 }
 
 /// `None` once the thread has to end.
@@ -69,16 +78,8 @@ impl Drop for Chores {
 }
 
 fn serve(roster: &Roster, sleeper: &Sleeper) {
-    let mut pause = None;
     while let Some(due) = take_due(roster) {
-        let last_pause = pause.take();
-        for entry in due {
-            if entry.work.lock().as_ref().is_some_and(|work| !work()) {
-                entry.is_due.swap(1, Ordering::Relaxed);
-                pause = Some(last_pause.map_or(FIRST_PAUSE, |last| LONGEST_PAUSE.min(2 * last)));
-            }
-        }
-        sleeper.sleep(pause);
+        sleeper.sleep(due.into_iter().filter_map(Entry::attempt).min());
     }
 }
 
@@ -98,7 +99,12 @@ pub(super) struct Chore {
 impl Chore {
     /// `work` must not run a caller's code, and is tried again after a pause for as long as it answers false.
     pub(super) fn assign(&self, work: impl Fn() -> bool + Send + 'static) {
-        *self.entry.work.lock() = Some(Box::new(work));
+        let mut pause: Option<Duration> = None;
+        *self.entry.work.lock() = Some(Box::new(move || {
+            let next = pause.map_or(FIRST_PAUSE, |last| LONGEST_PAUSE.min(2 * last));
+            pause = (!work()).then_some(next);
+            pause
+        }));
     }
 
     /// Has the work done once more. It takes no lock, and does not wait.
@@ -122,6 +128,21 @@ mod tests {
     use test_support::waiting::{PATIENCE, eventually};
 
     use super::*;
+
+    #[test]
+    fn each_chore_has_pauses_of_its_own_which_begin_anew_once_it_has_finished() {
+        // The thread ends at once, so that only this test makes attempts.
+        let (chores, thread) = Chores::start().unwrap();
+        let [stuck, other] = [(); 2].map(|()| chores.add());
+        drop(chores);
+        thread.join().unwrap();
+        let outcomes = Mutex::new(vec![false, true, false, false]);
+        stuck.assign(|| false);
+        other.assign(move || outcomes.lock().pop().unwrap());
+        let millis = |chore: &Chore| Some(Arc::clone(&chore.entry).attempt()?.as_millis());
+        assert_eq!([&stuck; 12].map(millis)[9..], [512, 1000, 1000].map(Some));
+        assert_eq!([&other; 4].map(millis), [Some(1), Some(2), None, Some(1)]);
+    }
 
     #[test]
     fn a_chore_is_tried_until_it_has_finished_and_its_thread_then_never_wakes() {

@@ -6,8 +6,8 @@
 //! ```
 //!
 //! A chore's lock comes first, then the commit lock, then the latches of shards by rising number, then the turn to
-//! publish. No other lock is held while another is taken, except that a list of waiters is looked at or joined, and
-//! wakers run with no lock held. Point reads, in `live`, take none.
+//! publish. Last come the short locks of a list of waiters, a heap of blocks and the readers' phases, under which none
+//! of the others is taken. Wakers run with no lock held. Point reads, in `live`, take none.
 
 mod chores;
 mod committing;

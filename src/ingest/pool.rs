@@ -135,7 +135,7 @@ impl ThreadPool {
     }
 
     /// The threads that must not wait for a job.
-    pub(super) fn committers(&self) -> Arc<[ThreadId]> {
+    pub(super) fn staff(&self) -> Arc<[ThreadId]> {
         self.0.staff.ids().collect()
     }
 }

@@ -15,5 +15,6 @@ mod shortcuts;
 mod shutdown;
 mod stalls;
 mod support;
+mod turns;
 mod vertices;
 mod waiting;

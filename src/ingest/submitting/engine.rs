@@ -47,7 +47,7 @@ pub(crate) struct Engine<V, E> {
     pub(super) batch_size: usize,
     /// Locked while its threads are joined, so that a second `close` waits as long as the first.
     pool: Mutex<Option<ThreadPool>>,
-    committers: Arc<[ThreadId]>,
+    staff: Arc<[ThreadId]>,
 }
 
 impl<V, E> Engine<V, E> {
@@ -67,7 +67,7 @@ impl<V, E> Engine<V, E> {
         {
             let pool = self.pool.lock().take();
             std::thread::spawn(move || drop(pool));
-        } else if !self.committers.contains(&current_thread()) {
+        } else if !self.staff.contains(&current_thread()) {
             let (finished, signal) = &self.queue.finished;
             block_on(signal.until(|| finished.lock().then_some(())));
             *self.pool.lock() = None;
@@ -96,7 +96,7 @@ impl<V: Value, E: Value> Engine<V, E> {
             shared,
             queue,
             batch_size: settings.batch_size,
-            committers: pool.committers(),
+            staff: pool.staff(),
             pool: Mutex::new(Some(pool)),
         }
     }
