@@ -5,28 +5,17 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
-use shardgraph::{Graph, GraphBuilder, Snapshot};
+use shardgraph::{Graph, Snapshot};
 
 use crate::peers::{Papaya, Peer};
 use crate::report::Target::{self, AtLeast, AtMost};
 use crate::report::{
     alternate, duration, medians, rate_row, row, scale, seconds, shards, time_row,
 };
-use crate::stores::{Baseline, Store};
+use crate::stores::{Baseline, Store, builder, filled};
 use crate::workload::{Pair, Workload, scramble};
 
 const READ_PERIOD: Duration = Duration::from_micros(10);
-
-fn builder() -> GraphBuilder {
-    shards()
-        .into_iter()
-        .fold(Graph::builder(), GraphBuilder::shards)
-}
-
-pub(crate) fn filled<S: Store>(store: S, pairs: &[Pair]) -> S {
-    store.ingest(Workload::Rmat, pairs, 2);
-    store
-}
 
 pub(crate) fn drawn_evenly(snapshot: &Snapshot) -> Vec<u64> {
     let vertices: Vec<_> = snapshot.vertices().collect();
@@ -41,7 +30,7 @@ pub(crate) fn idle() {
         filled(Baseline::default(), &pairs),
         filled(Papaya::default(), &pairs),
     );
-    let graph = filled(builder().build().unwrap(), &pairs);
+    let graph = filled(builder(shards()).build().unwrap(), &pairs);
     let (snapshot, asked) = (graph.snapshot(), &pairs[..1 << scale()]);
     let edges = baseline.count_edges(asked);
     let each =
@@ -168,7 +157,7 @@ pub(crate) fn beside_ingestion() {
     let pairs = &Workload::Rmat.pairs();
     let figures: [f64; 12] = medians(|| {
         let all = [
-            both_paces(|| builder().threads(1).build().unwrap(), pairs),
+            both_paces(|| builder(shards()).threads(1).build().unwrap(), pairs),
             both_paces(Baseline::default, pairs),
             both_paces(Papaya::default, pairs),
         ];

@@ -9,18 +9,15 @@ use shardgraph::Graph;
 use crate::algorithms::Csr;
 use crate::report::Target::{self, AtLeast, AtMost};
 use crate::report::{alternate, median, medians, rate_row, seconds, seconds_each, time_row};
-use crate::stores::Store;
+use crate::stores::{Store, filled};
 use crate::workload::{Pair, Workload};
-
-fn loaded(pairs: &[Pair]) -> Graph {
-    let graph = Graph::new();
-    graph.ingest(Workload::Rmat, pairs, 2);
-    graph
-}
 
 pub(crate) fn snapshots() {
     let pairs = Workload::Rmat.pairs();
-    let (small, large) = (loaded(&pairs[..1000]), loaded(&pairs));
+    let (small, large) = (
+        filled(Graph::new(), &pairs[..1000]),
+        filled(Graph::new(), &pairs),
+    );
     let summary = |graph: &Graph| seconds_each(1_000_000, |_| graph.summary());
     let times = alternate([&mut || summary(&large), &mut || summary(&small)]);
     time_row(

@@ -5,10 +5,10 @@ use std::thread;
 
 use shardgraph::Graph;
 
-use crate::lookups::{drawn_evenly, filled};
+use crate::lookups::drawn_evenly;
 use crate::peers::Peer;
 use crate::report::{Target, alternate, medians, rate_row, row, scale, seconds, time_row};
-use crate::stores::Baseline;
+use crate::stores::{Baseline, filled};
 use crate::workload::{Pair, Workload};
 
 const THREADS: usize = 2;

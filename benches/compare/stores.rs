@@ -6,7 +6,7 @@ use dashmap::DashMap;
 use parking_lot::RwLock;
 use petgraph::graphmap::UnGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use shardgraph::{Graph, Update, Value};
+use shardgraph::{Graph, GraphBuilder, Update, Value};
 
 use crate::workload::{Change, Pair, Workload};
 
@@ -29,6 +29,17 @@ pub(crate) trait Store: Sync {
                 .sum()
         })
     }
+}
+
+/// The store with these pairs in it.
+pub(crate) fn filled<S: Store>(store: S, pairs: &[Pair]) -> S {
+    store.ingest(Workload::Rmat, pairs, 2);
+    store
+}
+
+/// The default settings, but for the shards if they are given.
+pub(crate) fn builder(shards: Option<usize>) -> GraphBuilder {
+    (shards.into_iter()).fold(Graph::builder(), GraphBuilder::shards)
 }
 
 impl Change {

@@ -11,7 +11,7 @@ use shardgraph::{Graph, Update};
 use crate::peers::Papaya;
 use crate::report::Target::{self, AtLeast, AtMost};
 use crate::report::{alternate, medians, rate_row, row, seconds};
-use crate::stores::{Baseline, Store};
+use crate::stores::{Baseline, Store, builder, filled};
 use crate::workload::{Pair, Workload};
 
 /// Threads, updates in a batch (1 for single calls), and the least rate over the baseline's.
@@ -31,18 +31,12 @@ fn updates(pairs: &[Pair]) -> impl Iterator<Item = Update> {
 }
 
 fn graph_of(pairs: &[Pair], shards: Option<usize>) -> Graph {
-    let builder = shards
-        .into_iter()
-        .fold(Graph::builder(), |builder, shards| builder.shards(shards));
-    let graph = builder.build().unwrap();
-    graph.ingest(Workload::Rmat, pairs, 2);
-    graph
+    filled(builder(shards).build().unwrap(), pairs)
 }
 
 /// The peer is filled as a graph is. A clone would have its sets laid out afresh.
 fn peer_rate<S: Store + Default>(held: &[Pair], pairs: &[Pair], threads: usize) -> f64 {
-    let store = S::default();
-    store.ingest(Workload::Rmat, held, 2);
+    let store = filled(S::default(), held);
     pairs.len() as f64 / seconds(|| store.ingest(Workload::Rmat, pairs, threads))
 }
 
