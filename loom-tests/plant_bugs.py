@@ -313,14 +313,6 @@ BUGS = [
         "sharing::a_sharer_that_sleeps_is_woken_for_its_turn",
     ),
     Bug(
-        "jam-that-never-ends",
-        "ingest/committing/turns.rs",
-        "compare_exchange(epoch, @,",
-        "0",
-        "epoch",
-        "sharing::an_update_that_was_seen_comes_before_one_that_begins_later",
-    ),
-    Bug(
         "jam-lowered-by-an-earlier-sleeper",
         "ingest/committing/turns.rs",
         "@;",
@@ -335,6 +327,15 @@ BUGS = [
         "(self.jammed).compare_exchange(epoch, 0, Ordering::Relaxed, Ordering::Relaxed)",
         "Ok(self.jammed.swap(0, Ordering::Relaxed))",
         "turns::two_sleepers_are_both_woken_and_the_jam_ends",
+    ),
+    # It lies within the last one's site, so it must be planted after that.
+    Bug(
+        "jam-that-never-ends",
+        "ingest/committing/turns.rs",
+        "compare_exchange(epoch, @,",
+        "0",
+        "epoch",
+        "sharing::an_update_that_was_seen_comes_before_one_that_begins_later",
     ),
     Bug(
         "failure-wakes-sleepers-only-in-a-jam",
