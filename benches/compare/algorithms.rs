@@ -4,7 +4,7 @@ use shardgraph::{Dense, Graph, Snapshot};
 
 use crate::report::Target::{self, AtMost};
 use crate::report::{alternate, row, seconds, time_row};
-use crate::stores::Store;
+use crate::stores::filled;
 use crate::workload::Workload;
 
 trait Adjacency: Copy {
@@ -117,8 +117,7 @@ fn breadth_first(graph: impl Adjacency, source: u32) -> Vec<u32> {
 }
 
 pub(crate) fn against_a_csr() {
-    let graph = Graph::new();
-    graph.ingest(Workload::Rmat, &Workload::Rmat.pairs(), 2);
+    let graph = filled(Graph::new(), &Workload::Rmat.pairs());
     let snapshot = graph.snapshot();
     let (dense, csr) = (snapshot.dense(), &Csr::copy(&snapshot));
     let bytes = size_of_val(&*csr.starts) + size_of_val(&*csr.targets);

@@ -10,7 +10,7 @@ use shardgraph::{Graph, Update};
 
 use crate::heap;
 use crate::report::{median, quiet_rounds};
-use crate::stores::{Baseline, LockedPetgraph, Store};
+use crate::stores::{Baseline, LockedPetgraph, Store, builder};
 use crate::workload::{Pair, Workload, scramble};
 
 /// The argument that makes this program run one trial and print its outcome.
@@ -112,10 +112,7 @@ impl Trial {
 
     fn run(self) -> Outcome {
         let pairs = self.workload.pairs();
-        let mut builder = Graph::builder();
-        if let Some(shards) = self.shards {
-            builder = builder.shards(shards);
-        }
+        let mut builder = builder(self.shards);
         if let Some(batch_size) = self.batch_size {
             builder = builder.batch_size(batch_size);
         }
